@@ -1,0 +1,8 @@
+// Wall-clock time.
+#ifndef SV_BASE_CLOCK_H
+#define SV_BASE_CLOCK_H
+
+// Seconds since some fixed moment; never runs backwards.
+double sv_clock(void);
+
+#endif

@@ -1,0 +1,41 @@
+// Communication patterns that MPI lacks. Everything here that takes a communicator is collective,
+// except sv_rank and sv_rank_count.
+#ifndef SV_BASE_COLLECTIVE_H
+#define SV_BASE_COLLECTIVE_H
+
+#include <mpi.h>
+#include <stddef.h>
+
+#include "base/error.h"
+#include "base/index.h"
+
+int sv_rank(MPI_Comm comm);
+int sv_rank_count(MPI_Comm comm);
+
+// Turns a failure on any rank into the same failure on all: that of the lowest rank which failed.
+SvStatus sv_agree(MPI_Comm comm, SvStatus status, SvError *error);
+
+SvGlobal sv_global_count(MPI_Comm comm, SvGlobal count);
+double sv_global_sum(MPI_Comm comm, double value);
+double sv_global_min(MPI_Comm comm, double value);
+double sv_global_max(MPI_Comm comm, double value);
+
+// Numbers every rank's `count` things consecutively. `starts` has a slot per rank and one more.
+void sv_number_globally(MPI_Comm comm, SvIndex count, SvGlobal *starts);
+
+// The rank whose range in `starts` holds `id`.
+int sv_owner_of(const SvGlobal *starts, int rank_count, SvGlobal id);
+
+// What sv_route delivered: ordered by sender, and each sender's in the order given.
+typedef struct SvMail {
+    void *records;
+    int *senders; // per record
+    size_t count;
+} SvMail;
+
+// Sends each of `count` records of `size` bytes to its own destination rank.
+SvMail sv_route(MPI_Comm comm, const void *records, const int *destinations, size_t count,
+                size_t size);
+void sv_mail_free(SvMail *mail);
+
+#endif

@@ -1,0 +1,30 @@
+// Raising and passing on errors.
+#ifndef SV_BASE_ERROR_H
+#define SV_BASE_ERROR_H
+
+#include "selvedge/error.h"
+
+#define SV_PRINTF(format_index)                                                                    \
+    __attribute__((format(printf, (format_index), (format_index) + 1)))
+
+// Returns from the calling function with the status of a call that failed.
+#define SV_TRY(call)                                                                               \
+    do {                                                                                           \
+        SvStatus tried_ = (call);                                                                  \
+        if (tried_ != SV_OK)                                                                       \
+            return tried_;                                                                         \
+    } while (0)
+
+// Fills in `error` and yields `status`, for `return sv_fail(...)`. A macro, so that static analysis
+// sees which status comes back.
+#define sv_fail(error, status, ...) (sv_set_error(error, status, __VA_ARGS__), (status))
+
+// The arguments may include the old error->message, to add context to it.
+SV_PRINTF(3) void sv_set_error(SvError *error, SvStatus status, const char *format, ...);
+
+// For the faults that one rank cannot report, because the others may be waiting for it inside a
+// collective call: exhausted memory and a broken MPI or PETSc. Prints, then ends the whole job with
+// status 1.
+SV_PRINTF(1) _Noreturn void sv_fatal(const char *format, ...);
+
+#endif

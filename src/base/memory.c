@@ -1,0 +1,101 @@
+#include "base/memory.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/error.h"
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+static _Noreturn void out_of_memory(size_t count, size_t size) {
+    sv_fatal("out of memory while asking for %.0f MiB; use more nodes or a smaller mesh",
+             (double)count * (double)size / (1 << 20));
+}
+
+static size_t bytes_of(size_t count, size_t size) {
+    if (size != 0 && count > SIZE_MAX / 2 / size)
+        out_of_memory(count, size);
+    return count * size == 0 ? 1 : count * size;
+}
+
+void *sv_allocate(size_t count, size_t size) {
+    size_t bytes = bytes_of(count, size);
+    void *block = NULL;
+    if (posix_memalign(&block, bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
+        out_of_memory(count, size);
+#ifdef MADV_HUGEPAGE
+    // Huge pages spare the sweeps their TLB misses, and the set-up most of its page faults.
+    if (bytes >= HUGE_PAGE)
+        madvise(block, bytes - bytes % HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+    return memset(block, 0, bytes);
+}
+
+void *sv_grow(void *items, size_t *capacity, size_t needed, size_t size) {
+    size_t grown = *capacity + *capacity / 2 + 16;
+    *capacity = needed > grown ? needed : grown;
+    void *moved = realloc(items, bytes_of(*capacity, size));
+    if (!moved)
+        out_of_memory(*capacity, size);
+    return moved;
+}
+
+void *sv_arena_adopt(SvArena *arena, void *block) {
+    arena->blocks = sv_reserve(arena->blocks, &arena->capacity, arena->count + 1, sizeof(void *));
+    arena->blocks[arena->count++] = block;
+    return block;
+}
+
+void *sv_arena_allocate(SvArena *arena, size_t count, size_t size) {
+    return sv_arena_adopt(arena, sv_allocate(count, size));
+}
+
+void *sv_arena_copy(SvArena *arena, const void *source, size_t count, size_t size) {
+    void *copy = sv_arena_allocate(arena, count, size);
+    return count == 0 ? copy : memcpy(copy, source, count * size);
+}
+
+char *sv_arena_string(SvArena *arena, const char *text) {
+    return sv_arena_copy(arena, text, strlen(text) + 1, 1);
+}
+
+void sv_arena_free(SvArena *arena) {
+    SvArena doomed = *arena;
+    *arena = (SvArena){0};
+    for (size_t i = 0; i < doomed.count; i++)
+        free(doomed.blocks[i]);
+    free(doomed.blocks);
+}
+
+// The number at the start of a file, or 0.
+static double number_in(const char *path) {
+    char text[64] = "";
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return 0;
+    double number = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
+    fclose(file);
+    return number;
+}
+
+double sv_memory_limit(void) {
+    static const char *const group_limits[] = {"/sys/fs/cgroup/memory.max",
+                                               "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
+    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    for (size_t i = 0; i < sizeof group_limits / sizeof *group_limits; i++) {
+        double group = number_in(group_limits[i]);
+        if (group > 0 && group < limit)
+            limit = group;
+    }
+    return limit;
+}
+
+double sv_peak_memory(void) {
+    struct rusage usage;
+    return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024.0 * (double)usage.ru_maxrss : 0;
+}

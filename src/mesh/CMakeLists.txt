@@ -1,0 +1,2 @@
+add_library(sv_mesh STATIC graph.c)
+target_link_libraries(sv_mesh PUBLIC sv_base)

@@ -1,0 +1,52 @@
+#include "mesh/graph.h"
+
+#include <stdlib.h>
+
+#include "base/error.h"
+
+SvGraph sv_incidence(SvArena *arena, SvIndex member_count, const SvIndex *members,
+                     SvIndex group_count, int group_size) {
+    size_t total = (size_t)group_count * (size_t)group_size;
+    if (total > INT32_MAX)
+        sv_fatal("one rank holds more than 2^31 mesh connections; use a smaller mesh");
+    // Counting two slots ahead leaves the row starts in place once the rows are filled.
+    SvIndex *start = SV_NEW(arena, SvIndex, (size_t)member_count + 2);
+    for (size_t k = 0; k < total; k++)
+        if (members[k] != SV_NONE)
+            start[members[k] + 2]++;
+    for (SvIndex i = 0; i < member_count; i++)
+        start[i + 2] += start[i + 1];
+    SvGraph graph = {member_count, start, SV_NEW(arena, SvIndex, start[member_count + 1])};
+    for (SvIndex group = 0; group < group_count; group++, members += group_size)
+        for (int k = 0; k < group_size; k++)
+            if (members[k] != SV_NONE)
+                graph.neighbours[start[members[k] + 1]++] = group;
+    return graph;
+}
+
+SvGraph sv_vertex_triangles(SvArena *arena, const SvMesh *mesh) {
+    return sv_incidence(arena, mesh->vertex_count, (const SvIndex *)mesh->triangles,
+                        mesh->triangle_count, 3);
+}
+
+SvGraph sv_vertex_neighbours(SvArena *arena, const SvMesh *mesh) {
+    SvArena scratch = {0};
+    SvGraph fans = sv_vertex_triangles(&scratch, mesh);
+    SvIndex *seen_by = SV_NEW(&scratch, SvIndex, mesh->vertex_count); // vertex + 1
+    SvIndex *start = SV_NEW(arena, SvIndex, (size_t)mesh->vertex_count + 1);
+    SV_LIST(SvIndex) neighbours = {0};
+    SV_RESERVE(neighbours, (size_t)fans.start[fans.count] + (size_t)fans.count / 8);
+    for (SvIndex i = 0; i < mesh->vertex_count; i++) {
+        seen_by[i] = i + 1;
+        for (SvIndex k = fans.start[i]; k < fans.start[i + 1]; k++)
+            for (int corner = 0; corner < 3; corner++) {
+                SvIndex j = mesh->triangles[fans.neighbours[k]].v[corner];
+                if (seen_by[j] != i + 1)
+                    SV_PUSH(neighbours, j);
+                seen_by[j] = i + 1;
+            }
+        start[i + 1] = (SvIndex)neighbours.count;
+    }
+    sv_arena_free(&scratch);
+    return (SvGraph){mesh->vertex_count, start, sv_arena_adopt(arena, neighbours.items)};
+}

@@ -1,0 +1,155 @@
+// The checked description of a scene, in SI units, with every default filled in.
+#ifndef SV_SCENE_SCENE_H
+#define SV_SCENE_SCENE_H
+
+#include <stdbool.h>
+
+#include "base/error.h"
+#include "base/index.h"
+#include "base/memory.h"
+#include "base/vec3.h"
+
+// Applied in this order.
+typedef struct SvPlacement {
+    double unit; // metres per unit of the file
+    bool z_up;
+    double scale;
+    SvVec3 rotate; // degrees about x, then y, then z
+    SvVec3 translate;
+} SvPlacement;
+
+typedef struct SvKeyframe {
+    double time;
+    SvVec3 rotate; // degrees, about the motion's pivot
+    SvVec3 translate;
+} SvKeyframe;
+
+typedef struct SvMotion {
+    SvVec3 pivot;
+    int key_count; // 0 for something that stays still
+    SvKeyframe *keys;
+} SvMotion;
+
+typedef struct SvMaterial {
+    double density;    // kg/m^2
+    double stretch[2]; // N/m along warp and weft
+    double poisson;    // weft contraction per warp extension
+    double shear;      // N/m
+    double bend;       // N m
+    double damping;    // s
+    double friction;
+    double strain_limit; // 0 for none
+} SvMaterial;
+
+typedef enum SvSelector { SV_SELECT_VERTICES, SV_SELECT_GROUP, SV_SELECT_BOX } SvSelector;
+
+typedef struct SvPin {
+    const char *source; // "FILE:LINE", for messages
+    int cloth;
+    SvSelector selector;
+    size_t vertex_count;
+    SvGlobal *vertices;
+    const char *group;
+    SvVec3 box[2];
+    double until; // INFINITY for a pin that is never released
+    SvMotion motion;
+} SvPin;
+
+typedef enum SvClothModel { SV_MODEL_FEM, SV_MODEL_SPRINGS } SvClothModel;
+
+typedef struct SvSheet {
+    double size[2];
+    SvIndex vertices[2];
+} SvSheet;
+
+typedef struct SvCloth {
+    const char *source;
+    const char *name;
+    const char *mesh; // NULL for a sheet
+    const char *group;
+    SvSheet sheet;
+    SvPlacement placement;
+    int refine;
+    SvVec3 velocity;
+    SvClothModel model;
+    SvMaterial material;
+} SvCloth;
+
+typedef enum SvShape { SV_PLANE, SV_SPHERE, SV_CYLINDER, SV_MESH } SvShape;
+
+typedef struct SvObstacle {
+    const char *source;
+    SvShape shape;
+    SvVec3 point;  // on a plane, a sphere's centre, or where a cylinder's axis starts
+    SvVec3 normal; // of a plane, of unit length, towards the cloth
+    SvVec3 end;    // of a cylinder's axis
+    double radius;
+    const char *mesh;
+    const char *group;
+    SvPlacement placement;
+    const char *animation; // a PC2 file or a pattern of OBJ names; NULL for none
+    double animation_fps;
+    double friction; // negative to take the cloth's
+    SvMotion motion;
+} SvObstacle;
+
+typedef struct SvWind {
+    bool present;
+    SvVec3 velocity;
+    double density;          // of the air, kg/m^3
+    double drag_coefficient; // of a face square to the flow
+} SvWind;
+
+typedef enum SvResponse { SV_RESPONSE_IMPLICIT, SV_RESPONSE_IMPULSE, SV_RESPONSE_NONE } SvResponse;
+
+typedef struct SvContactSettings {
+    SvResponse response;
+    bool self;
+    double thickness;
+} SvContactSettings;
+
+typedef enum SvPreconditioner {
+    SV_PC_MULTILEVEL,
+    SV_PC_BLOCK_JACOBI,
+    SV_PC_JACOBI,
+    SV_PC_PETSC
+} SvPreconditioner;
+
+typedef struct SvSolverSettings {
+    SvPreconditioner preconditioner;
+    double tolerance;
+    int newton_iterations;   // 0 for until converged
+    double newton_tolerance; // m/s: the largest velocity correction of a converged iteration
+} SvSolverSettings;
+
+typedef struct SvScene {
+    SvArena arena;
+    const char *path;
+    double duration, fps, step;
+    SvVec3 gravity;
+    double drag;
+    SvWind wind;
+    int cloth_count, pin_count, obstacle_count;
+    SvCloth *cloths;
+    SvPin *pins; // of all cloths, cloth after cloth
+    SvObstacle *obstacles;
+    SvContactSettings contact;
+    SvSolverSettings solver;
+    bool double_output;
+    double checkpoint_every;
+} SvScene;
+
+// Reads and checks the file, with each "KEY=VALUE" of `overrides` applied. Opens no mesh.
+SvStatus sv_scene_read(const char *path, int override_count, const char *const *overrides,
+                       SvScene **scene, SvError *error);
+
+// Accepts NULL.
+void sv_scene_free(SvScene *scene);
+
+// YAML that reads back as the same scene from any directory. Release it with free().
+char *sv_scene_to_yaml(const SvScene *scene);
+
+// The number of the last frame.
+int sv_scene_last_frame(const SvScene *scene);
+
+#endif

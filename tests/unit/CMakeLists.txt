@@ -1,0 +1,34 @@
+# Lets MPI start as root and with more ranks than cores, and start quickly.
+set(MPI_TEST_ENVIRONMENT
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
+    HWLOC_COMPONENTS=-opencl,-gl OMP_WAIT_POLICY=passive
+    ASAN_OPTIONS=detect_leaks=0)
+
+# unit_test(NAME LIBRARIES lib... [RANKS n...]) builds test_NAME.c. With RANKS it runs under MPI.
+function(unit_test name)
+    cmake_parse_arguments(TEST "" "" "LIBRARIES;RANKS" ${ARGN})
+    add_executable(test_${name} test_${name}.c)
+    target_link_libraries(test_${name} PRIVATE ${TEST_LIBRARIES} PkgConfig::CMOCKA)
+    set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    if(NOT TEST_RANKS)
+        add_test(NAME ${name} COMMAND test_${name})
+    endif()
+    foreach(ranks ${TEST_RANKS})
+        add_test(NAME ${name}_on_${ranks}
+                 COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${name}>)
+        set_tests_properties(${name}_on_${ranks} PROPERTIES ENVIRONMENT "${MPI_TEST_ENVIRONMENT}" TIMEOUT 300)
+    endforeach()
+endfunction()
+
+# base
+
+# mesh and scene
+
+# io
+
+# physics, partition and solver
+
+# contact
+
+# sim
