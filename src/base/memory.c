@@ -23,7 +23,8 @@ static size_t bytes_of(size_t count, size_t size) {
     return count * size == 0 ? 1 : count * size;
 }
 
-void *sv_allocate(size_t count, size_t size) {
+// Inlined, it trips a false dangling-pointer warning in GCC 12.
+__attribute__((noinline)) void *sv_allocate(size_t count, size_t size) {
     size_t bytes = bytes_of(count, size);
     void *block = NULL;
     if (posix_memalign(&block, bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
