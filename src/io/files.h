@@ -1,0 +1,66 @@
+// Writing files so that neither a reader nor a full disk ever meets half of one.
+#ifndef SV_IO_FILES_H
+#define SV_IO_FILES_H
+
+#include <stddef.h>
+
+#include "base/error.h"
+
+// Of every file in a run's directory. It rises when a reader of the old layout would be misled.
+#define SV_FORMAT_VERSION 1
+
+// Added to a file's name until the file is whole.
+#define SV_PARTIAL_SUFFIX ".part"
+
+// In bytes. It leaves room in a path for our own names, and in a message for the cause.
+enum { SV_LONGEST_DIRECTORY = 1024 };
+
+typedef struct SvPath {
+    char text[SV_LONGEST_DIRECTORY + 512];
+} SvPath;
+
+SV_PRINTF(1) SvPath sv_path(const char *format, ...);
+
+// Fails with SV_FAILED and the text of the errno value `cause`.
+SvStatus sv_write_failure(const char *path, int cause, SvError *error);
+
+// Creates or empties `path` without following a link. Returns a descriptor, or -1 and sets errno.
+int sv_create_file(const char *path);
+
+// Gives a partial file its real name if `status` is SV_OK, and removes it if not.
+SvStatus sv_publish_file(const char *path, SvStatus status, SvError *error);
+
+// Replaces `path` in one move.
+SvStatus sv_write_file(const char *path, const char *text, SvError *error);
+
+// Writes over an existing file's own blocks, which works on a full disk but not in one move.
+SvStatus sv_write_file_in_place(const char *path, const char *text, SvError *error);
+
+// A text file that is complete after every addition. Zero-initialised, it is closed.
+typedef struct SvGrowingFile {
+    SvPath path;
+    const char *ending; // stays last; NULL while the file is closed
+    int descriptor;
+    size_t length; // without the ending
+} SvGrowingFile;
+
+SvStatus sv_growing_file_create(SvGrowingFile *file, const char *path, const char *beginning,
+                                const char *ending, SvError *error);
+
+// Takes a time that does not depend on the file's length. A failure leaves the file as it was.
+SvStatus sv_growing_file_add(SvGrowingFile *file, const char *text, SvError *error);
+
+void sv_growing_file_close(SvGrowingFile *file);
+
+// Text of a bounded length, built without allocation. Zero-initialised, it is empty.
+typedef struct SvRecord {
+    char text[4096];
+    size_t length;
+} SvRecord;
+
+SV_PRINTF(2) void sv_record_add(SvRecord *record, const char *format, ...);
+
+// Adds `value` with no more digits than it takes to read back exactly.
+void sv_record_add_number(SvRecord *record, double value);
+
+#endif

@@ -1,0 +1,104 @@
+#include "io/series.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+
+#include "base/collective.h"
+#include "io/array_file.h"
+
+static SvPath frame_name(const SvSeries *series) {
+    return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, series->frame_count);
+}
+
+SvStatus sv_write_mesh_file(const char *directory, const SvSeriesDef *defs,
+                            const SvTriangle *const *triangles, int count, SvError *error) {
+    SvArray arrays[SV_SURFACE_COUNT];
+    for (int i = 0; i < count; i++)
+        arrays[i] = (SvArray){.name = sv_surface_names(defs[i].surface).triangles,
+                              .type = SV_ARRAY_INDEX,
+                              .rows = defs[i].triangle_count,
+                              .count = defs[i].triangle_count,
+                              .values = triangles[i]};
+    SvPath path = sv_path("%s/" SV_MESH_FILE, directory);
+    return sv_write_array_file(MPI_COMM_SELF, path.text, arrays, count, NULL, error);
+}
+
+// The XDMF is the plain subset that every reader takes: one domain, which starts with the temporal
+// collection, and no references.
+static SvStatus create_index(SvSeries *series, SvError *error) {
+    SvSurfaceNames names = sv_surface_names(series->def.surface);
+    SvPath folder = sv_path("%s/%s", series->directory, names.folder);
+    if (mkdir(folder.text, 0777) != 0 && errno != EEXIST)
+        return sv_write_failure(folder.text, errno, error);
+    SvRecord beginning = {0};
+    sv_record_add(&beginning,
+                  "<?xml version=\"1.0\"?>\n"
+                  "<!-- Written by selvedge. format_version: %d -->\n"
+                  "<Xdmf Version=\"3.0\">\n"
+                  " <Domain>\n"
+                  "  <Grid Name=\"%s\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+                  SV_FORMAT_VERSION, names.folder);
+    SvPath path = sv_path("%s/%s", series->directory, names.index);
+    return sv_growing_file_create(&series->index, path.text, beginning.text,
+                                  "  </Grid>\n </Domain>\n</Xdmf>\n", error);
+}
+
+static void add_data_item(SvRecord *xml, SvGlobal rows, const char *type, int bytes,
+                          const char *file, const char *dataset) {
+    sv_record_add(xml,
+                  "     <DataItem Dimensions=\"%" PRId64 " 3\" NumberType=\"%s\" Precision=\"%d\" "
+                  "Format=\"HDF\">%s:/%s</DataItem>\n",
+                  rows, type, bytes, file, dataset);
+}
+
+static SvStatus add_to_index(SvSeries *series, double time, SvError *error) {
+    const SvSeriesDef *def = &series->def;
+    SvSurfaceNames names = sv_surface_names(def->surface);
+    SvRecord xml = {0}, positions = {0};
+    add_data_item(&positions, def->vertex_count, "Float", def->double_precision ? 8 : 4,
+                  frame_name(series).text, "positions");
+    sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"",
+                  names.folder);
+    sv_record_add_number(&xml, time);
+    sv_record_add(
+        &xml, "\"/>\n    <Topology TopologyType=\"Triangle\" NumberOfElements=\"%" PRId64 "\">\n",
+        def->triangle_count);
+    add_data_item(&xml, def->triangle_count, "Int", 4, SV_MESH_FILE, names.triangles);
+    // meshio reads the geometry once, so it needs the positions as an attribute too.
+    sv_record_add(&xml,
+                  "    </Topology>\n"
+                  "    <Geometry GeometryType=\"XYZ\">\n%s    </Geometry>\n"
+                  "    <Attribute Name=\"positions\" AttributeType=\"Vector\" Center=\"Node\">\n%s"
+                  "    </Attribute>\n"
+                  "   </Grid>\n",
+                  positions.text, positions.text);
+    return sv_growing_file_add(&series->index, xml.text, error);
+}
+
+SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,
+                        const SvSeriesDef *def, SvError *error) {
+    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    *series = (SvSeries){.comm = comm, .directory = directory, .def = *def};
+    series->first = sv_share_start(def->vertex_count, rank, ranks);
+    series->count = sv_share_start(def->vertex_count, rank + 1, ranks) - series->first;
+    return sv_agree(comm, rank == 0 ? create_index(series, error) : SV_OK, error);
+}
+
+SvStatus sv_series_add(SvSeries *series, double time, const double *positions, SvError *error) {
+    SvArray array = {.name = "positions",
+                     .type = series->def.double_precision ? SV_ARRAY_DOUBLE : SV_ARRAY_SINGLE,
+                     .rows = series->def.vertex_count,
+                     .first = series->first,
+                     .count = series->count,
+                     .values = positions};
+    SvPath path = sv_path("%s/%s", series->directory, frame_name(series).text);
+    SV_TRY(sv_write_array_file(series->comm, path.text, &array, 1, &time, error));
+    SvStatus status = sv_rank(series->comm) == 0 ? add_to_index(series, time, error) : SV_OK;
+    series->frame_count++;
+    return sv_agree(series->comm, status, error);
+}
+
+void sv_series_close(SvSeries *series) {
+    sv_growing_file_close(&series->index);
+}

@@ -1,0 +1,39 @@
+// A triangle mesh in motion: its triangles, a file per frame, and an XDMF index of the frames.
+#ifndef SV_IO_SERIES_H
+#define SV_IO_SERIES_H
+
+#include <mpi.h>
+
+#include "io/run_directory.h"
+#include "mesh/mesh.h"
+
+typedef struct SvSeriesDef {
+    SvSurface surface;
+    SvGlobal vertex_count, triangle_count;
+    bool double_precision;
+} SvSeriesDef;
+
+// Zero-initialised, it is closed.
+typedef struct SvSeries {
+    MPI_Comm comm;
+    const char *directory;
+    SvSeriesDef def;
+    SvGlobal first, count; // the vertices that this rank writes
+    int frame_count;
+    SvGrowingFile index; // on rank 0
+} SvSeries;
+
+// Writes the triangles of `count` series, at most one per surface. For one process to call.
+SvStatus sv_write_mesh_file(const char *directory, const SvSeriesDef *defs,
+                            const SvTriangle *const *triangles, int count, SvError *error);
+
+// `directory` must outlive the series. Collective.
+SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,
+                        const SvSeriesDef *def, SvError *error);
+
+// Adds the next frame. `positions` holds x, y, z of this rank's vertices. Collective.
+SvStatus sv_series_add(SvSeries *series, double time, const double *positions, SvError *error);
+
+void sv_series_close(SvSeries *series);
+
+#endif
