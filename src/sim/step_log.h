@@ -1,0 +1,29 @@
+// steps.csv, and the totals of its columns.
+#ifndef SV_SIM_STEP_LOG_H
+#define SV_SIM_STEP_LOG_H
+
+#include <jansson.h>
+
+#include "io/files.h"
+#include "sim/simulation.h"
+
+enum { SV_MOST_REPORT_FIELDS = 32 };
+
+// Zero-initialised, it is closed and has counted nothing.
+typedef struct SvStepLog {
+    MPI_Comm comm;
+    SvGrowingFile file; // on rank 0
+    SvGlobal steps;
+    double totals[SV_MOST_REPORT_FIELDS]; // per column
+} SvStepLog;
+
+// Both are collective.
+SvStatus sv_step_log_open(SvStepLog *log, MPI_Comm comm, const char *directory, SvError *error);
+SvStatus sv_step_log_add(SvStepLog *log, const SvStepReport *report, SvError *error);
+
+// A new object with the number of steps, and the total of each column that has one.
+json_t *sv_step_log_totals(const SvStepLog *log);
+
+void sv_step_log_close(SvStepLog *log);
+
+#endif

@@ -1,0 +1,70 @@
+#include "sim/summary.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "io/run_directory.h"
+
+static const double MIB = 1 << 20;
+
+// JSON must be UTF-8, which a file name in a message need not be.
+static json_t *message_of(SvError error) {
+    json_t *text = json_string(error.message);
+    if (text)
+        return text;
+    for (char *byte = error.message; *byte; byte++)
+        if ((unsigned char)*byte >= 0x80)
+            *byte = '?';
+    return json_string(error.message);
+}
+
+json_t *sv_summary_to_json(const SvSummary *summary) {
+    const SvSimulationFacts *facts = &summary->facts;
+    const char *status = summary->failure ? "failed" : summary->ended ? "finished" : "running";
+    json_t *json = json_pack("{s:s}", "status", status);
+    if (summary->failure)
+        json_object_set_new(json, "message", message_of(*summary->failure));
+    json_object_update_new(json, json_pack("{s:I, s:I, s:i, s:i, s:s, s:s, s:i, s:f}", //
+                                           "vertices", (json_int_t)facts->vertices,    //
+                                           "triangles", (json_int_t)facts->triangles,  //
+                                           "ranks", summary->ranks,                    //
+                                           "threads", facts->threads,                  //
+                                           "device", "cpu",                            //
+                                           "instructions", facts->instructions,        //
+                                           "frames", summary->frames,                  //
+                                           "time", summary->time));
+    json_object_update_new(json, sv_step_log_totals(summary->log));
+    sv_timing_describe(&summary->timing, json);
+    json_object_set_new(json, "peak_rss_mib", json_real(summary->peak_memory / MIB));
+    return json;
+}
+
+static const char *plural(SvGlobal count) {
+    return count == 1 ? "" : "s";
+}
+
+void sv_summary_print_opening(const SvSummary *summary) {
+    const SvSimulationFacts *facts = &summary->facts;
+    printf(
+        "selvedge %s: %" PRId64 " vertices, %" PRId64 " triangle%s, %d rank%s x %d thread%s (%s)\n",
+        sv_version(), facts->vertices, facts->triangles, plural(facts->triangles), summary->ranks,
+        plural(summary->ranks), facts->threads, plural(facts->threads), facts->instructions);
+    fflush(stdout);
+}
+
+void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
+    sv_timing_print(&summary->timing);
+    json_t *totals = sv_step_log_totals(summary->log);
+    SvGlobal steps = summary->log->steps;
+    SvGlobal solves = json_integer_value(json_object_get(totals, "linear_solves"));
+    double iterations = json_number_value(json_object_get(totals, "cg_iterations"));
+    json_decref(totals);
+    printf("\n%" PRId64 " step%s, %" PRId64 " linear solve%s, %.1f CG iterations per solve, "
+           "%.0f MiB on the largest rank\n",
+           steps, plural(steps), solves, plural(solves), iterations / (double)SV_MAX(solves, 1),
+           summary->peak_memory / MIB);
+    if (summary->frames > 0)
+        printf("%d frame%s in %s/%s\n", summary->frames, plural(summary->frames), directory,
+               sv_surface_names(SV_SURFACE_CLOTH).index);
+    fflush(stdout);
+}

@@ -1,0 +1,26 @@
+// What a run says of itself: the fields of summary.json, and its first and last lines of text.
+#ifndef SV_SIM_SUMMARY_H
+#define SV_SIM_SUMMARY_H
+
+#include "sim/step_log.h"
+#include "sim/timing.h"
+
+typedef struct SvSummary {
+    bool ended;
+    const SvError *failure; // NULL unless the run failed
+    SvSimulationFacts facts;
+    int ranks;
+    int frames;  // written so far
+    double time; // simulated so far
+    const SvStepLog *log;
+    SvTiming timing;
+    double peak_memory; // of the largest rank, in bytes
+} SvSummary;
+
+// A new object.
+json_t *sv_summary_to_json(const SvSummary *summary);
+
+void sv_summary_print_opening(const SvSummary *summary);
+void sv_summary_print_closing(const SvSummary *summary, const char *directory);
+
+#endif

@@ -1,0 +1,48 @@
+#include "sim/timing.h"
+
+#include <stdio.h>
+
+#include "base/collective.h"
+
+enum { SETUP, FIRST_STAGE, OUTPUT = FIRST_STAGE + SV_STAGE_COUNT, UNACCOUNTED, TOTAL };
+
+static SvTimingRow gather_row(MPI_Comm comm, const char *name, double seconds) {
+    double min = sv_global_min(comm, seconds), max = sv_global_max(comm, seconds);
+    return (SvTimingRow){name, min, sv_global_sum(comm, seconds) / sv_rank_count(comm), max};
+}
+
+SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total) {
+    SvTiming timing = {.stepping = sv_global_max(comm, times->stepping)};
+    double unaccounted = total - times->setup - times->output;
+    timing.rows[SETUP] = gather_row(comm, "setup", times->setup);
+    for (int stage = 0; stage < SV_STAGE_COUNT; stage++) {
+        timing.rows[FIRST_STAGE + stage] =
+            gather_row(comm, sv_stage_name(stage), times->stages[stage]);
+        unaccounted -= times->stages[stage];
+    }
+    timing.rows[OUTPUT] = gather_row(comm, "output", times->output);
+    timing.rows[UNACCOUNTED] = gather_row(comm, "unaccounted", unaccounted);
+    timing.rows[TOTAL] = gather_row(comm, "total", total);
+    return timing;
+}
+
+void sv_timing_describe(const SvTiming *timing, json_t *summary) {
+    const SvTimingRow *rows = timing->rows;
+    json_object_set_new(summary, "seconds",
+                        json_pack("{s:f, s:f, s:f, s:f}", "setup", rows[SETUP].max, "stepping",
+                                  timing->stepping, "output", rows[OUTPUT].max, "total",
+                                  rows[TOTAL].max));
+    json_t *stages = json_object();
+    for (const SvTimingRow *row = rows + FIRST_STAGE; row < rows + OUTPUT; row++)
+        json_object_set_new(
+            stages, row->name,
+            json_pack("{s:f, s:f, s:f}", "min", row->min, "mean", row->mean, "max", row->max));
+    json_object_set_new(summary, "stages", stages);
+}
+
+void sv_timing_print(const SvTiming *timing) {
+    printf("\n%-18s %10s %10s %10s %7s\n", "seconds per rank", "min", "mean", "max", "share");
+    for (const SvTimingRow *row = timing->rows; row < timing->rows + SV_TIMING_ROWS; row++)
+        printf("%-18s %10.3f %10.3f %10.3f %6.1f%%\n", row->name, row->min, row->mean, row->max,
+               100 * row->mean / timing->rows[TOTAL].mean);
+}

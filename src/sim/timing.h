@@ -1,0 +1,36 @@
+// Where a run's wall-clock time went, on each rank and over all of them.
+#ifndef SV_SIM_TIMING_H
+#define SV_SIM_TIMING_H
+
+#include <jansson.h>
+#include <mpi.h>
+
+#include "sim/stages.h"
+
+// One rank's seconds. The stages are parts of `stepping`; the other three do not overlap.
+typedef struct SvTimes {
+    double setup, stepping, output;
+    double stages[SV_STAGE_COUNT];
+} SvTimes;
+
+typedef struct SvTimingRow {
+    const char *name;
+    double min, mean, max;
+} SvTimingRow;
+
+enum { SV_TIMING_ROWS = SV_STAGE_COUNT + 4 };
+
+typedef struct SvTiming {
+    SvTimingRow rows[SV_TIMING_ROWS]; // set-up, the stages, output, unaccounted, total
+    double stepping;                  // of the slowest rank
+} SvTiming;
+
+// `total` is this rank's time since the run began. Collective.
+SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total);
+
+// Adds "seconds" and "stages" to the summary.
+void sv_timing_describe(const SvTiming *timing, json_t *summary);
+
+void sv_timing_print(const SvTiming *timing);
+
+#endif
