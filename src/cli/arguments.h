@@ -1,0 +1,38 @@
+// Reading the flags and operands of a command, from a table.
+#ifndef SV_CLI_ARGUMENTS_H
+#define SV_CLI_ARGUMENTS_H
+
+#include <selvedge/selvedge.h>
+
+typedef struct Flag {
+    const char *name;  // with its dashes
+    const char *brief; // such as "-o"; or NULL
+    const char *value; // its name in the help; NULL for a switch
+    const char *help;  // NULL for a flag that this version lacks
+} Flag;
+
+typedef struct Arguments {
+    const char *command;
+    const Flag *flags;
+    int flag_count;
+    const char *const *next, *const *end; // the words still to read
+} Arguments;
+
+enum { OPERAND = -1 };
+
+typedef struct Argument {
+    int flag; // into the table, or OPERAND
+    const char *value;
+} Argument;
+
+// Fills in `error` and returns SV_BAD_INPUT.
+__attribute__((format(printf, 2, 3))) SvStatus refuse(SvError *error, const char *format, ...);
+
+// Takes "--flag VALUE", "--flag=VALUE", "-f VALUE" and "-fVALUE". There must be a word left.
+SvStatus next_argument(Arguments *arguments, Argument *argument, SvError *error);
+
+SvStatus parse_count(const char *flag, const char *text, int *count, SvError *error);
+
+void print_flags(const Flag *flags, int count);
+
+#endif

@@ -1,0 +1,110 @@
+// selvedge run
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/arguments.h"
+#include "cli/commands.h"
+
+enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET };
+
+static const Flag FLAGS[] = {
+    [OUTPUT] = {"--output", "-o", "DIR", "where to write the run; made if it is missing"},
+    [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, in YAML; repeatable"},
+    [THREADS] = {"--threads", NULL, "N", "threads per rank (default: the rank's own cores)"},
+    [DEVICE] = {"--device", NULL, "NAME", "cpu (default) or auto"},
+    [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the run in DIR"},
+    [QUIET] = {"--quiet", "-q", NULL, "print only warnings and errors"},
+    {.name = "--resume"},
+    {.name = "--max-walltime"},
+    {.name = "--serve"},
+    {.name = "--partition"},
+    {.name = "--time-slices"},
+};
+
+enum { FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS };
+
+typedef struct Request {
+    const char *scene;
+    const char **overrides;
+    int override_count;
+    SvRunDef def;
+} Request;
+
+void print_run_help(void) {
+    puts("usage: [mpirun -n P] selvedge run SCENE -o DIR [options] [-- PETSc options]\n\n"
+         "Simulates SCENE, a YAML file, into DIR. Open DIR/run.xdmf in ParaView.\n");
+    print_flags(FLAGS, FLAG_COUNT);
+    puts(
+        "\nexample:\n"
+        "  selvedge run hang.yaml -o out --set 'cloths.0.sheet.vertices=[256,256]' -- -log_view\n\n"
+        "exit status: 0 finished, 1 the simulation or its output failed, 2 bad input or usage");
+}
+
+static SvStatus check_device(const char *name, SvError *error) {
+    if (strcmp(name, "cpu") == 0 || strcmp(name, "auto") == 0)
+        return SV_OK;
+    if (strcmp(name, "cuda") == 0 || strcmp(name, "opencl") == 0 || strcmp(name, "glsl") == 0)
+        return refuse(error, "this version (%s) does not have the device %s; use --device cpu",
+                      sv_version(), name);
+    return refuse(error, "unknown device '%s'; use --device cpu", name);
+}
+
+static SvStatus apply(Argument argument, Request *request, SvError *error) {
+    switch (argument.flag) {
+    case OUTPUT:
+        request->def.directory = argument.value;
+        return SV_OK;
+    case SET:
+        request->overrides[request->override_count++] = argument.value;
+        return SV_OK;
+    case THREADS:
+        return parse_count("--threads", argument.value, &request->def.simulation.threads, error);
+    case DEVICE:
+        return check_device(argument.value, error);
+    case OVERWRITE:
+        request->def.overwrite = true;
+        return SV_OK;
+    case QUIET:
+        request->def.quiet = true;
+        return SV_OK;
+    default:
+        if (request->scene)
+            return refuse(error, "run takes one scene, but got '%s' and '%s'", request->scene,
+                          argument.value);
+        request->scene = argument.value;
+        return SV_OK;
+    }
+}
+
+static SvStatus parse(int count, const char *const *words, Request *request, SvError *error) {
+    Arguments arguments = {"run", FLAGS, FLAG_COUNT, words, words + count};
+    while (arguments.next < arguments.end) {
+        Argument argument;
+        if (next_argument(&arguments, &argument, error) != SV_OK ||
+            apply(argument, request, error) != SV_OK)
+            return SV_BAD_INPUT;
+    }
+    if (!request->scene)
+        return refuse(error, "run needs a scene: selvedge run SCENE -o DIR");
+    if (!request->def.directory)
+        return refuse(error, "run needs an output directory: add -o DIR");
+    return SV_OK;
+}
+
+SvStatus run_command(int count, const char *const *words, SvError *error) {
+    Request request = {.overrides = calloc((size_t)count + 1, sizeof(char *)),
+                       .def = sv_default_run_def()};
+    if (!request.overrides)
+        return refuse(error, "the command line does not fit in memory");
+    SvScene *scene = NULL;
+    SvStatus status = parse(count, words, &request, error);
+    if (status == SV_OK)
+        status = sv_scene_load(MPI_COMM_WORLD, request.scene, request.override_count,
+                               request.overrides, &scene, error);
+    if (status == SV_OK)
+        status = sv_run(scene, &request.def, error);
+    sv_scene_destroy(scene);
+    free(request.overrides);
+    return status;
+}
