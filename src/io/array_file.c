@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <hdf5.h>
 #include <stdbool.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/collective.h"
@@ -52,6 +53,19 @@ static SvStatus agree_on(const Job *job, bool succeeded) {
     status = sv_agree(job->comm, status, job->error);
     errno = 0;
     return status;
+}
+
+// MPI-IO takes what precedes a colon for the name of a driver, and Open MPI 4.1 overflows a buffer
+// on a long path. Such a path is spelt through a descriptor of its folder, which the caller closes.
+static SvPath spell_for_mpi(const SvPath *path, int *folder) {
+    const size_t longest_safe = 200;
+    const char *name = strrchr(path->text, '/');
+    bool awkward = strchr(path->text, ':') || strlen(path->text) > longest_safe;
+    *folder = -1;
+    if (awkward && name && access("/proc/self/fd", X_OK) == 0)
+        *folder = open(sv_path("%.*s", (int)(name - path->text), path->text).text,
+                       O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    return *folder < 0 ? *path : sv_path("/proc/self/fd/%d%s", *folder, name);
 }
 
 static hid_t create_file(const Job *job) {
@@ -127,10 +141,14 @@ SvStatus sv_write_array_file(MPI_Comm comm, const char *path, const SvArray *arr
     bool root = sv_rank(comm) == 0;
     SvStatus status = sv_agree(comm, root ? check_room(&job, arrays, count) : SV_OK, error);
     if (status == SV_OK) {
+        int folder;
+        job.partial = spell_for_mpi(&job.partial, &folder);
         H5E_BEGIN_TRY {
             status = write_partial(&job, arrays, count, time);
         }
         H5E_END_TRY;
+        if (folder >= 0)
+            close(folder);
     }
     return sv_agree(comm, root ? sv_publish_file(path, status, error) : status, error);
 }

@@ -33,6 +33,8 @@ static bool has_launcher(void) {
 static void tune_mpi(void) {
     // These plug-ins load drivers that are slow to start and that take over signals.
     set_default("HWLOC_COMPONENTS", "-opencl,-gl");
+    // Prefer ROMIO: Open MPI's own MPI-IO makes lock files and a named semaphore at every open.
+    set_default("OMPI_MCA_io_ompio_priority", "1");
     if (has_launcher())
         return;
     // One rank needs neither a daemon nor a search for networks.
