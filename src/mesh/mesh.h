@@ -2,8 +2,14 @@
 #ifndef SV_MESH_MESH_H
 #define SV_MESH_MESH_H
 
+#include <stdbool.h>
+
 #include "base/index.h"
+#include "base/memory.h"
 #include "base/vec3.h"
+
+// So that every corner of every triangle has an SvIndex.
+enum { SV_TRIANGLE_LIMIT = INT32_MAX / 3 };
 
 typedef struct SvTriangle {
     SvIndex v[3];
@@ -14,5 +20,17 @@ typedef struct SvMesh {
     SvVec3 *positions;
     SvTriangle *triangles;
 } SvMesh;
+
+// A grid of nx by nz vertices in the plane y = 0, centred on the origin, with normals along +y.
+// Vertex j*nx + i is the i-th along x and the j-th along z. Each cell is split from (i, j) to
+// (i + 1, j + 1).
+SvMesh sv_mesh_sheet(SvArena *arena, double width, double depth, SvIndex nx, SvIndex nz);
+
+// Keeps, in order, the triangles marked in `keep` and the vertices that they use. `origin`, with
+// room for every old vertex, gets each new vertex's old index.
+void sv_mesh_keep(SvMesh *mesh, const bool *keep, SvIndex *origin);
+
+// Adds `part` to the end of `whole`, whose arrays must have room for it.
+void sv_mesh_append(SvMesh *whole, const SvMesh *part);
 
 #endif

@@ -9,6 +9,8 @@
 #include "base/memory.h"
 #include "base/vec3.h"
 
+enum { SV_COORDINATE_LIMIT = 1000000 }; // m from the origin, along each axis
+
 // Applied in this order.
 typedef struct SvPlacement {
     double unit; // metres per unit of the file
@@ -50,12 +52,16 @@ typedef struct SvPin {
     size_t vertex_count;
     SvGlobal *vertices;
     const char *group;
-    SvVec3 box[2];
-    double until; // INFINITY for a pin that is never released
+    SvVec3 box[2]; // the lowest corner, then the highest
+    double until;  // INFINITY for a pin that is never released
     SvMotion motion;
 } SvPin;
 
 typedef enum SvClothModel { SV_MODEL_FEM, SV_MODEL_SPRINGS } SvClothModel;
+
+typedef enum SvClothForm { SV_CLOTH_SHEET, SV_CLOTH_MESH } SvClothForm;
+
+typedef enum SvRest { SV_REST_SHAPE } SvRest;
 
 typedef struct SvSheet {
     double size[2];
@@ -65,14 +71,18 @@ typedef struct SvSheet {
 typedef struct SvCloth {
     const char *source;
     const char *name;
+    SvClothForm form;
     const char *mesh; // NULL for a sheet
     const char *group;
     SvSheet sheet;
     SvPlacement placement;
     int refine;
+    SvRest rest;
     SvVec3 velocity;
     SvClothModel model;
     SvMaterial material;
+    int pin_count;
+    SvPin *pins; // within the scene's
 } SvCloth;
 
 typedef enum SvShape { SV_PLANE, SV_SPHERE, SV_CYLINDER, SV_MESH } SvShape;
@@ -115,7 +125,10 @@ typedef enum SvPreconditioner {
     SV_PC_PETSC
 } SvPreconditioner;
 
+typedef enum SvIntegrator { SV_INTEGRATOR_IMPLICIT } SvIntegrator;
+
 typedef struct SvSolverSettings {
+    SvIntegrator integrator;
     SvPreconditioner preconditioner;
     double tolerance;
     int newton_iterations;   // 0 for until converged
@@ -125,6 +138,7 @@ typedef struct SvSolverSettings {
 typedef struct SvScene {
     SvArena arena;
     const char *path;
+    int version; // of the file format
     double duration, fps, step;
     SvVec3 gravity;
     double drag;

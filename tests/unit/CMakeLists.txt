@@ -24,6 +24,9 @@ endfunction()
 # base
 
 # mesh and scene
+foreach(name text mesh obj scene wardrobe scenery mutated_inputs)
+    unit_test(${name} LIBRARIES sv_scene)
+endforeach()
 
 # io
 

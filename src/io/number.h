@@ -1,0 +1,23 @@
+// Numbers to and from text, the same in every locale.
+#ifndef SV_IO_NUMBER_H
+#define SV_IO_NUMBER_H
+
+#include <stdbool.h>
+
+static inline bool sv_is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+// Reads the decimal number that `text` starts with, correctly rounded, and returns where it ends.
+// Returns NULL if there is none, or it is not finite.
+const char *sv_parse_number(const char *text, double *value);
+
+typedef struct SvNumberText {
+    char text[32];
+} SvNumberText;
+
+// The shortest text that reads back as the same finite number, in a form that YAML 1.1, YAML 1.2
+// and JSON all take for one. Use it within an expression: puts(sv_number_text(x).text).
+SvNumberText sv_number_text(double value);
+
+#endif

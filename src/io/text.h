@@ -1,0 +1,24 @@
+// The one place where users' files are opened and their text is decoded.
+#ifndef SV_IO_TEXT_H
+#define SV_IO_TEXT_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/error.h"
+
+// Opens a regular file that is not empty, and gives its size in bytes. Never waits on a pipe.
+SvStatus sv_input_open(const char *path, FILE **file, uint64_t *size, SvError *error);
+
+// Reads a file of at most `limit_mib` as a string of valid UTF-8 whose lines end in "\n", without
+// byte-order marks. Takes UTF-8, UTF-16 and UTF-32; bytes that are not UTF-8 are read as
+// Windows-1252. Release `*text` with free().
+SvStatus sv_text_read(const char *path, int limit_mib, char **text, SvError *error);
+
+// The length of the UTF-8 sequence that the string starts with, or 0 if it is not valid.
+int sv_utf8_decode(const char *text, uint32_t *character);
+
+// How many of the `length` bytes at `text` a message should quote, for "%.*s".
+int sv_quoted_length(const char *text, size_t length);
+
+#endif

@@ -1,0 +1,363 @@
+// Every key of a scene file, with its range, its default and the checks between keys.
+#include <float.h>
+#include <stddef.h>
+
+#include "io/number.h"
+#include "scene/scene.h"
+#include "scene/schema.h"
+
+enum { FORMAT_VERSION = 1, LAST_FRAME_LIMIT = 999999, STEP_LIMIT = 1000000000 };
+
+#define FAR SV_COORDINATE_LIMIT
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define CHOICES(...) .choices = ((const SvChoice[]){__VA_ARGS__, {0}})
+#define KEYS(...) .keys = ((const SvKey[]){__VA_ARGS__, {0}})
+
+#define KEY(word, kind, Record, field)                                                             \
+    .name = (word), .type = (kind), .offset = offsetof(Record, field)
+#define RANGE(from, to, in) .low = (from), .high = (to), .unit = (in)
+#define REAL(word, Record, field, ...) KEY(word, SV_KEY_REAL, Record, field), RANGE(__VA_ARGS__)
+#define INTEGER(word, Record, field, from, to)                                                     \
+    KEY(word, SV_KEY_INTEGER, Record, field), RANGE(from, to, NULL)
+#define VECTOR(word, Record, field, reach, in)                                                     \
+    REAL(word, Record, field, -(reach), reach, in), .columns = 3
+#define MAP(word, Record, field, inner) KEY(word, SV_KEY_MAP, Record, field), .section = &(inner)
+// A map whose keys are fields of the enclosing record.
+#define GROUPING(word, inner) .name = (word), .type = SV_KEY_MAP, .section = &(inner)
+#define LIST(word, Record, field, count, item, from, to)                                           \
+    KEY(word, SV_KEY_LIST, Record, field), .count_offset = offsetof(Record, count),                \
+                                           .section = &(item), RANGE(from, to, NULL)
+#define ONLY(which) .has_form = true, .form = (which)
+#define SELECTS(which) ONLY(which), .sets_form = true
+
+// The last arguments go into each key.
+// clang-format off
+#define PLACEMENT_KEYS(Record, ...)                                                                \
+    {KEY("units", SV_KEY_REAL, Record, placement.unit), .choices = units, __VA_ARGS__},            \
+    {KEY("up", SV_KEY_FLAG, Record, placement.z_up), .choices = up_axes, __VA_ARGS__},             \
+    {REAL("scale", Record, placement.scale, 1e-9, 1e9, NULL), __VA_ARGS__},                        \
+    {VECTOR("rotate", Record, placement.rotate, 1e9, "degrees"), __VA_ARGS__},                     \
+    {VECTOR("translate", Record, placement.translate, FAR, "m"), __VA_ARGS__}
+// clang-format on
+
+static const SvChoice units[] = {{"m", 1},      {"dm", 0.1},    {"cm", 0.01},
+                                 {"mm", 0.001}, {"in", 0.0254}, {0}};
+static const SvChoice up_axes[] = {{"y", false}, {"z", true}, {0}};
+
+// Motion
+
+static SvStatus finish_motion(const SvNode *map, void *record, SvError *error) {
+    const SvMotion *motion = record;
+    for (int i = 1; i < motion->key_count; i++)
+        if (motion->keys[i].time <= motion->keys[i - 1].time)
+            return sv_refuse(error, sv_node_find(map, "keys")->entries[i].value->origin,
+                             "the times of keys must increase, but %s follows %s",
+                             sv_number_text(motion->keys[i].time).text,
+                             sv_number_text(motion->keys[i - 1].time).text);
+    return SV_OK;
+}
+
+static bool has_keyframes(const void *record) {
+    return ((const SvMotion *)record)->key_count > 0;
+}
+
+static const SvSection keyframe_section = {
+    .name = "a keyframe",
+    .size = sizeof(SvKeyframe),
+    KEYS({REAL("time", SvKeyframe, time, -1e9, 1e9, "s"), .required = true},
+         {VECTOR("rotate", SvKeyframe, rotate, 1e9, "degrees")},
+         {VECTOR("translate", SvKeyframe, translate, FAR, "m")}),
+};
+
+static const SvSection motion_section = {
+    .name = "motion",
+    .finish = finish_motion,
+    .is_present = has_keyframes,
+    KEYS({VECTOR("pivot", SvMotion, pivot, FAR, "m")},
+         {LIST("keys", SvMotion, keys, key_count, keyframe_section, 1, 50000), .required = true}),
+};
+
+// Cloths
+
+// The plane-stress stiffness is positive definite when poisson^2 < warp / weft.
+static SvStatus finish_material(const SvNode *map, void *record, SvError *error) {
+    const SvMaterial *material = record;
+    double bound = sqrt(material->stretch[0] / material->stretch[1]);
+    if (fabs(material->poisson) < bound)
+        return SV_OK;
+    return sv_refuse(error, sv_node_blame(map, NAMES("poisson", "stretch"))->origin,
+                     "poisson is %s, so stretching would release energy; its size must be below "
+                     "sqrt(warp stretch / weft stretch) = %s",
+                     sv_number_text(material->poisson).text, sv_number_text(bound).text);
+}
+
+static const SvSection material_section = {
+    .name = "material",
+    .finish = finish_material,
+    KEYS({REAL("density", SvMaterial, density, 1e-6, 1e6, "kg/m^2")},
+         {REAL("stretch", SvMaterial, stretch, 1e-9, 1e12, "N/m"), .columns = 2,
+          .one_sets_all = true},
+         {REAL("poisson", SvMaterial, poisson, -100, 100, NULL)},
+         {REAL("shear", SvMaterial, shear, 0, 1e12, "N/m")},
+         {REAL("bend", SvMaterial, bend, 0, 1e9, "N m")},
+         {REAL("damping", SvMaterial, damping, 0, 1000, "s")},
+         {REAL("friction", SvMaterial, friction, 0, 100, NULL)},
+         {REAL("strain_limit", SvMaterial, strain_limit, 1e-6, 100, NULL)}),
+};
+
+static const SvSection sheet_section = {
+    .name = "sheet",
+    KEYS({REAL("size", SvSheet, size, 1e-6, FAR, "m"), .columns = 2},
+         {INTEGER("vertices", SvSheet, vertices, 2, INT32_MAX), .columns = 2}),
+};
+
+// Any two opposite corners give the box.
+static SvStatus finish_pin(const SvNode *map, void *record, SvError *error) {
+    (void)map, (void)error;
+    SvVec3 *box = ((SvPin *)record)->box, a = box[0], b = box[1];
+    box[0] = (SvVec3){SV_MIN(a.x, b.x), SV_MIN(a.y, b.y), SV_MIN(a.z, b.z)};
+    box[1] = (SvVec3){SV_MAX(a.x, b.x), SV_MAX(a.y, b.y), SV_MAX(a.z, b.z)};
+    return SV_OK;
+}
+
+static const SvSection pin_section = {
+    .name = "a pin",
+    .size = sizeof(SvPin),
+    .defaults = &(const SvPin){.until = INFINITY},
+    .form_offset = offsetof(SvPin, selector),
+    .source_keys = NAMES("vertices", "group", "box"),
+    .finish = finish_pin,
+    KEYS({KEY("vertices", SV_KEY_INDICES, SvPin, vertices), RANGE(0, 1e14, NULL),
+          .count_offset = offsetof(SvPin, vertex_count), SELECTS(SV_SELECT_VERTICES)},
+         {KEY("group", SV_KEY_TEXT, SvPin, group), SELECTS(SV_SELECT_GROUP)},
+         {VECTOR("box", SvPin, box, 1e100, "m"), .rows = 2, SELECTS(SV_SELECT_BOX)},
+         {REAL("until", SvPin, until, 0, 1e9, "s")},
+         {MAP("motion", SvPin, motion, motion_section)}),
+};
+
+static const SvCloth default_cloth = {
+    .sheet = {.size = {1, 1}, .vertices = {64, 64}},
+    .placement = {.unit = 1, .scale = 1},
+    .material =
+        {.density = 0.2, .stretch = {1000, 1000}, .shear = 100, .bend = 1e-5, .friction = 0.3},
+};
+
+static const SvSection cloth_section = {
+    .name = "a cloth",
+    .size = sizeof(SvCloth),
+    .defaults = &default_cloth,
+    .form_offset = offsetof(SvCloth, form),
+    .source_keys = NAMES("mesh", "sheet", "group", "refine", "scale"),
+    KEYS({KEY("name", SV_KEY_TEXT, SvCloth, name)},
+         {KEY("mesh", SV_KEY_PATH, SvCloth, mesh), SELECTS(SV_CLOTH_MESH)},
+         {MAP("sheet", SvCloth, sheet, sheet_section), SELECTS(SV_CLOTH_SHEET)},
+         {.name = "pattern",
+          .type = SV_KEY_LACKING,
+          .feature = "sewing patterns; give a mesh or a sheet"},
+         {KEY("group", SV_KEY_TEXT, SvCloth, group), ONLY(SV_CLOTH_MESH)},
+         PLACEMENT_KEYS(SvCloth, .has_form = false), {INTEGER("refine", SvCloth, refine, 0, 15)},
+         {KEY("rest", SV_KEY_INTEGER, SvCloth, rest), CHOICES({"shape", SV_REST_SHAPE}),
+          .lacking = "*", .feature = "rest shapes from UVs or another mesh; use shape"},
+         {VECTOR("velocity", SvCloth, velocity, 1e6, "m/s")},
+         {KEY("model", SV_KEY_INTEGER, SvCloth, model),
+          CHOICES({"fem", SV_MODEL_FEM}, {"springs", SV_MODEL_SPRINGS})},
+         {MAP("material", SvCloth, material, material_section), .lacking = "*",
+          .feature = "material presets; give the values, such as {density: 0.2, bend: 1.0e-5}"},
+         {LIST("pins", SvCloth, pins, pin_count, pin_section, 0, 10000)}),
+};
+
+// Obstacles
+
+static SvStatus finish_plane(const SvNode *map, void *record, SvError *error) {
+    SvObstacle *plane = record;
+    double length = sv_length(plane->normal);
+    if (length < 1e-100)
+        return sv_refuse(error, sv_node_blame(map, NAMES("normal"))->origin,
+                         "normal must not be zero; point it towards the cloth");
+    // Normalising twice can change the last bit, and a written scene must read back the same.
+    if (fabs(length - 1) > 4 * DBL_EPSILON) {
+        SvVec3 n = plane->normal;
+        plane->normal = (SvVec3){n.x / length, n.y / length, n.z / length};
+    }
+    return SV_OK;
+}
+
+// The default radius differs between shapes, so it is filled in once the shape is known.
+static SvStatus finish_sphere(const SvNode *map, void *record, SvError *error) {
+    (void)error;
+    if (!sv_node_find(map, "radius"))
+        ((SvObstacle *)record)->radius = 0.25;
+    return SV_OK;
+}
+
+static SvStatus finish_cylinder(const SvNode *map, void *record, SvError *error) {
+    SvObstacle *cylinder = record;
+    if (!sv_node_find(map, "radius"))
+        cylinder->radius = 0.1;
+    if (sv_distance(cylinder->point, cylinder->end) < 1e-9)
+        return sv_refuse(error, sv_node_blame(map, NAMES("to", "from"))->origin,
+                         "a cylinder's from and to must be different points");
+    return SV_OK;
+}
+
+static bool is_animated(const void *record) {
+    return ((const SvObstacle *)record)->animation != NULL;
+}
+
+static const SvSection plane_section = {
+    .name = "plane",
+    .finish = finish_plane,
+    KEYS({VECTOR("point", SvObstacle, point, FAR, "m")},
+         {VECTOR("normal", SvObstacle, normal, 1e9, NULL)}),
+};
+
+static const SvSection sphere_section = {
+    .name = "sphere",
+    .finish = finish_sphere,
+    KEYS({VECTOR("center", SvObstacle, point, FAR, "m")},
+         {REAL("radius", SvObstacle, radius, 1e-6, FAR, "m")}),
+};
+
+static const SvSection cylinder_section = {
+    .name = "cylinder",
+    .finish = finish_cylinder,
+    KEYS({VECTOR("from", SvObstacle, point, FAR, "m")}, {VECTOR("to", SvObstacle, end, FAR, "m")},
+         {REAL("radius", SvObstacle, radius, 1e-6, FAR, "m")}),
+};
+
+static const SvSection animation_section = {
+    .name = "animation",
+    .is_present = is_animated,
+    KEYS({KEY("file", SV_KEY_PATH, SvObstacle, animation), .required = true},
+         {REAL("fps", SvObstacle, animation_fps, 1e-6, 1e9, NULL)}),
+};
+
+static const SvObstacle default_obstacle = {
+    .normal = {0, 1, 0},
+    .end = {1, 0, 0},
+    .placement = {.unit = 1, .scale = 1},
+    .animation_fps = 25,
+    .friction = -1,
+};
+
+static const SvSection obstacle_section = {
+    .name = "an obstacle",
+    .size = sizeof(SvObstacle),
+    .defaults = &default_obstacle,
+    .form_offset = offsetof(SvObstacle, shape),
+    .source_keys = NAMES("plane", "sphere", "cylinder", "mesh", "group", "animation", "scale"),
+    KEYS({GROUPING("plane", plane_section), SELECTS(SV_PLANE)},
+         {GROUPING("sphere", sphere_section), SELECTS(SV_SPHERE)},
+         {GROUPING("cylinder", cylinder_section), SELECTS(SV_CYLINDER)},
+         {KEY("mesh", SV_KEY_PATH, SvObstacle, mesh), SELECTS(SV_MESH)},
+         {KEY("group", SV_KEY_TEXT, SvObstacle, group), ONLY(SV_MESH)},
+         PLACEMENT_KEYS(SvObstacle, ONLY(SV_MESH)),
+         {GROUPING("animation", animation_section), ONLY(SV_MESH)},
+         {REAL("friction", SvObstacle, friction, 0, 100, NULL)},
+         {MAP("motion", SvObstacle, motion, motion_section)}),
+};
+
+// The scene
+
+static SvStatus finish_wind(const SvNode *map, void *record, SvError *error) {
+    (void)map, (void)error;
+    ((SvWind *)record)->present = true;
+    return SV_OK;
+}
+
+static bool has_air(const void *record) {
+    return ((const SvWind *)record)->present;
+}
+
+static const SvSection wind_section = {
+    .name = "wind",
+    .finish = finish_wind,
+    .is_present = has_air,
+    KEYS({VECTOR("velocity", SvWind, velocity, 1e6, "m/s")},
+         {REAL("density", SvWind, density, 0, 1e6, "kg/m^3")},
+         {REAL("drag_coefficient", SvWind, drag_coefficient, 0, 1000, NULL)}),
+};
+
+static const SvSection contact_section = {
+    .name = "contact",
+    KEYS({KEY("response", SV_KEY_INTEGER, SvContactSettings, response),
+          CHOICES({"implicit", SV_RESPONSE_IMPLICIT}, {"impulse", SV_RESPONSE_IMPULSE},
+                  {"none", SV_RESPONSE_NONE})},
+         {KEY("self", SV_KEY_FLAG, SvContactSettings, self),
+          CHOICES({"true", true}, {"false", false}, {"yes", true}, {"no", false}, {"on", true},
+                  {"off", false})},
+         {REAL("thickness", SvContactSettings, thickness, 1e-9, 1000, "m")}),
+};
+
+static const SvSection solver_section = {
+    .name = "solver",
+    KEYS({KEY("integrator", SV_KEY_INTEGER, SvSolverSettings, integrator),
+          CHOICES({"implicit", SV_INTEGRATOR_IMPLICIT}), .lacking = "verlet",
+          .feature = "that integrator; use implicit"},
+         {KEY("preconditioner", SV_KEY_INTEGER, SvSolverSettings, preconditioner),
+          CHOICES({"multilevel", SV_PC_MULTILEVEL}, {"block-jacobi", SV_PC_BLOCK_JACOBI},
+                  {"jacobi", SV_PC_JACOBI}, {"petsc", SV_PC_PETSC})},
+         {REAL("tolerance", SvSolverSettings, tolerance, 1e-16, 0.9, NULL)},
+         {INTEGER("newton_iterations", SvSolverSettings, newton_iterations, 1, 1000000)},
+         {REAL("newton_tolerance", SvSolverSettings, newton_tolerance, 1e-16, 1e6, "m/s")}),
+};
+
+static const SvSection output_section = {
+    .name = "output",
+    KEYS({KEY("precision", SV_KEY_FLAG, SvScene, double_output),
+          CHOICES({"single", false}, {"double", true})}),
+};
+
+static const SvSection checkpoint_section = {
+    .name = "checkpoint",
+    KEYS({REAL("every", SvScene, checkpoint_every, 0, 1e9, "s")}),
+};
+
+static SvStatus finish_scene(const SvNode *map, void *record, SvError *error) {
+    const SvScene *scene = record;
+    if (scene->duration * scene->fps > LAST_FRAME_LIMIT + 0.5)
+        return sv_refuse(error, sv_node_blame(map, NAMES("duration", "fps"))->origin,
+                         "duration times fps is %s frames, and the limit is %d; lower one of them",
+                         sv_number_text(round(scene->duration * scene->fps)).text,
+                         LAST_FRAME_LIMIT);
+    if (scene->duration / scene->step > STEP_LIMIT)
+        return sv_refuse(error, sv_node_blame(map, NAMES("step", "duration"))->origin,
+                         "duration over step is %s steps, and the limit is %d; take a longer step",
+                         sv_number_text(round(scene->duration / scene->step)).text, STEP_LIMIT);
+    return SV_OK;
+}
+
+static const SvScene default_scene = {
+    .version = FORMAT_VERSION,
+    .duration = 1,
+    .fps = 25,
+    .step = 0.005,
+    .gravity = {0, -9.81, 0},
+    .wind = {.density = 1.225, .drag_coefficient = 1.2},
+    .contact = {.response = SV_RESPONSE_IMPLICIT, .self = true, .thickness = 0.001},
+    .solver = {.preconditioner = SV_PC_MULTILEVEL, .tolerance = 1e-4, .newton_tolerance = 0.01},
+    .checkpoint_every = 600,
+};
+
+static const SvSection scene_section = {
+    .name = "the scene",
+    .defaults = &default_scene,
+    .finish = finish_scene,
+    KEYS({INTEGER("version", SvScene, version, 1, FORMAT_VERSION),
+          .feature = "that newer scene format; upgrade Selvedge"},
+         {REAL("duration", SvScene, duration, 0, 1e9, "s")},
+         {REAL("fps", SvScene, fps, 1e-6, 1e9, NULL)},
+         {REAL("step", SvScene, step, 1e-12, 1e6, "s")},
+         {VECTOR("gravity", SvScene, gravity, 1e6, "m/s^2")},
+         {REAL("drag", SvScene, drag, 0, 1e9, "per second")},
+         {MAP("wind", SvScene, wind, wind_section)},
+         {LIST("cloths", SvScene, cloths, cloth_count, cloth_section, 1, 10000), .required = true},
+         {LIST("obstacles", SvScene, obstacles, obstacle_count, obstacle_section, 0, 10000)},
+         {MAP("contact", SvScene, contact, contact_section)},
+         {MAP("solver", SvScene, solver, solver_section)}, {GROUPING("output", output_section)},
+         {GROUPING("checkpoint", checkpoint_section)}),
+};
+
+const SvSection *sv_scene_section(void) {
+    return &scene_section;
+}

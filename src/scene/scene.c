@@ -1,0 +1,87 @@
+#include "scene/scene.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/text.h"
+#include "scene/schema.h"
+
+enum { FILE_LIMIT_MIB = 16 };
+
+// Names the cloths that have no name, and gathers all their pins in one array.
+static void link_cloths(SvScene *scene) {
+    for (int c = 0; c < scene->cloth_count; c++)
+        scene->pin_count += scene->cloths[c].pin_count;
+    SvPin *next = scene->pins = SV_NEW(&scene->arena, SvPin, scene->pin_count);
+    for (int c = 0; c < scene->cloth_count; c++) {
+        SvCloth *cloth = &scene->cloths[c];
+        if (!cloth->name) {
+            char name[32];
+            snprintf(name, sizeof name, "cloth%d", c);
+            cloth->name = sv_arena_string(&scene->arena, name);
+        }
+        for (int p = 0; p < cloth->pin_count; p++) {
+            next[p] = cloth->pins[p];
+            next[p].cloth = c;
+        }
+        cloth->pins = next;
+        next += cloth->pin_count;
+    }
+}
+
+static SvStatus fill_scene(SvScene *scene, SvArena *scratch, int override_count,
+                           const char *const *overrides, SvError *error) {
+    char *text = NULL;
+    SV_TRY(sv_text_read(scene->path, FILE_LIMIT_MIB, &text, error));
+    const SvNode *root = NULL;
+    SV_TRY(sv_document_parse(scratch, sv_arena_adopt(scratch, text),
+                             (SvOrigin){.file = scene->path, .line = 1}, &root, error));
+    // A file that is no scene at all is reported as such, whatever the overrides.
+    for (int i = 0; i < override_count && root->kind == SV_NODE_MAP; i++)
+        SV_TRY(sv_document_set(scratch, overrides[i], &root, error));
+    char *directory = realpath(dirname(sv_arena_string(scratch, scene->path)), NULL);
+    if (!directory)
+        return sv_fail(error, SV_BAD_INPUT, "%s: cannot find the file's directory: %s", scene->path,
+                       strerror(errno));
+    SV_TRY(sv_schema_read(sv_scene_section(), root, sv_arena_adopt(scratch, directory),
+                          &scene->arena, scene, error));
+    link_cloths(scene);
+    return SV_OK;
+}
+
+SvStatus sv_scene_read(const char *path, int override_count, const char *const *overrides,
+                       SvScene **scene, SvError *error) {
+    SvArena arena = {0}, scratch = {0};
+    SvScene *made = sv_arena_copy(&arena, sv_scene_section()->defaults, 1, sizeof *made);
+    made->path = sv_arena_string(&arena, path);
+    made->arena = arena;
+    SvStatus status = fill_scene(made, &scratch, override_count, overrides, error);
+    sv_arena_free(&scratch);
+    if (status != SV_OK)
+        sv_scene_free(made);
+    *scene = status == SV_OK ? made : NULL;
+    return status;
+}
+
+void sv_scene_free(SvScene *scene) {
+    if (scene)
+        sv_arena_free(&scene->arena);
+}
+
+char *sv_scene_to_yaml(const SvScene *scene) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    if (out)
+        sv_schema_write(sv_scene_section(), scene, out);
+    if (!out || ferror(out) || fclose(out) != 0)
+        sv_fatal("out of memory while writing the scene");
+    return text;
+}
+
+// A product such as 0.29 * 100 falls just short of the whole number that was meant.
+int sv_scene_last_frame(const SvScene *scene) {
+    return (int)floor(scene->duration * scene->fps + 1e-6);
+}
