@@ -117,9 +117,11 @@ static Encoding detect_encoding(const unsigned char *bytes, size_t size) {
 static int next_character(const unsigned char *bytes, Encoding encoding, uint32_t *character) {
     if (encoding.width == 1) {
         int length = sv_utf8_decode((const char *)bytes, character);
-        if (length == 0)
-            *character = from_windows_1252(bytes[0]);
-        return length == 0 ? 1 : length;
+        // Nobody types the control characters from U+0080, but two legacy bytes can spell one.
+        if (length > 0 && (*character < 0x80 || *character >= 0xA0))
+            return length;
+        *character = from_windows_1252(bytes[0]);
+        return 1;
     }
     uint32_t unit = unit_at(bytes, encoding);
     if (encoding.width == 2 && unit >> 10 == 0xD800 >> 10) {

@@ -31,13 +31,51 @@ static void link_cloths(SvScene *scene) {
     }
 }
 
-static SvStatus fill_scene(SvScene *scene, SvArena *scratch, int override_count,
+// The code unit of the \uXXXX at `at`, or 0.
+static unsigned long escaped_unit(const char *at) {
+    char digits[5] = "";
+    if (strncmp(at, "\\u", 2) == 0)
+        memcpy(digits, at + 2, strnlen(at + 2, 4));
+    return strspn(digits, "0123456789abcdefABCDEF") == 4 ? strtoul(digits, NULL, 16) : 0;
+}
+
+// JSON escapes a character beyond U+FFFF as two halves, which libyaml refuses. This joins them.
+static void join_json_surrogates(char *text) {
+    if (text[strspn(text, " \t\n")] != '{')
+        return;
+    char *out = text;
+    for (const char *at = text; *at;) {
+        unsigned long high = escaped_unit(at);
+        unsigned long low = high >> 10 == 0xD800 >> 10 ? escaped_unit(at + 6) : 0;
+        if (low >> 10 == 0xDC00 >> 10) {
+            out += snprintf(out, 11, "\\U%08lX", 0x10000 + ((high & 0x3FF) << 10 | (low & 0x3FF)));
+            at += 12;
+            continue;
+        }
+        if (at[0] == '\\' && at[1] == '\\')
+            *out++ = *at++;
+        *out++ = *at++;
+    }
+    *out = '\0';
+}
+
+// Text pasted from a web page fails in ways that the message alone does not explain.
+static void note_pasted_text(const char *text, SvError *error) {
+    const char *fence = strstr(text, "```"), *found = fence ? fence : strstr(text, "\u00A0");
+    if (!found)
+        return;
+    int line = 1;
+    for (; text < found; text++)
+        line += *text == '\n';
+    sv_set_error(error, error->status, "%s (line %d has %s)", error->message, line,
+                 fence ? "a Markdown fence; remove it" : "a no-break space; type a plain one");
+}
+
+static SvStatus fill_scene(SvScene *scene, SvArena *scratch, const char *text, int override_count,
                            const char *const *overrides, SvError *error) {
-    char *text = NULL;
-    SV_TRY(sv_text_read(scene->path, FILE_LIMIT_MIB, &text, error));
     const SvNode *root = NULL;
-    SV_TRY(sv_document_parse(scratch, sv_arena_adopt(scratch, text),
-                             (SvOrigin){.file = scene->path, .line = 1}, &root, error));
+    SV_TRY(
+        sv_document_parse(scratch, text, (SvOrigin){.file = scene->path, .line = 1}, &root, error));
     // A file that is no scene at all is reported as such, whatever the overrides.
     for (int i = 0; i < override_count && root->kind == SV_NODE_MAP; i++)
         SV_TRY(sv_document_set(scratch, overrides[i], &root, error));
@@ -53,15 +91,23 @@ static SvStatus fill_scene(SvScene *scene, SvArena *scratch, int override_count,
 
 SvStatus sv_scene_read(const char *path, int override_count, const char *const *overrides,
                        SvScene **scene, SvError *error) {
+    char *text = NULL;
+    *scene = NULL;
+    SV_TRY(sv_text_read(path, FILE_LIMIT_MIB, &text, error));
+    join_json_surrogates(text);
     SvArena arena = {0}, scratch = {0};
     SvScene *made = sv_arena_copy(&arena, sv_scene_section()->defaults, 1, sizeof *made);
     made->path = sv_arena_string(&arena, path);
     made->arena = arena;
-    SvStatus status = fill_scene(made, &scratch, override_count, overrides, error);
+    SvStatus status = fill_scene(made, &scratch, text, override_count, overrides, error);
     sv_arena_free(&scratch);
-    if (status != SV_OK)
+    if (status == SV_OK) {
+        *scene = made;
+    } else {
+        note_pasted_text(text, error);
         sv_scene_free(made);
-    *scene = status == SV_OK ? made : NULL;
+    }
+    free(text);
     return status;
 }
 

@@ -95,7 +95,8 @@ static bool is_present(const SvSection *section, const SvKey *key, const char *r
 // From just after the key's colon to the end of the value's last line.
 static void write_value(const SvKey *key, const char *record, int indent, FILE *out) {
     const char *field = record + key->offset;
-    fputc(key->section ? '\n' : ' ', out);
+    bool is_nested = key->type == SV_KEY_MAP || key->type == SV_KEY_LIST;
+    fputc(is_nested ? '\n' : ' ', out);
     if (key->type == SV_KEY_MAP)
         write_map(key->section, field, indent + 2, false, out);
     else if (key->type == SV_KEY_LIST)
@@ -108,7 +109,7 @@ static void write_value(const SvKey *key, const char *record, int indent, FILE *
         write_row(key, pointer_at(field), 0, *(const size_t *)(record + key->count_offset), out);
     else
         write_numbers(key, field, out);
-    if (!key->section)
+    if (!is_nested)
         fputc('\n', out);
 }
 

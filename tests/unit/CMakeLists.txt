@@ -27,6 +27,7 @@ endfunction()
 foreach(name text mesh obj scene wardrobe scenery mutated_inputs)
     unit_test(${name} LIBRARIES sv_scene)
 endforeach()
+target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURCE_DIR}/jobs/scenes")
 
 # io
 

@@ -88,6 +88,17 @@ static void defaults_fill_a_bare_json_scene(void **state) {
     sv_scene_free(scene);
 }
 
+static void json_escapes_are_understood(void **state) {
+    (void)state;
+    SvError error;
+    SvScene *scene = NULL;
+    assert_ok(read_scene(
+        "{\"cloths\": [{\"sheet\": {}, \"name\": \"\\ud83d\\udc57\\u00c4\\/\\\\ud83d\\\\udc57\"}]}",
+        NULL, &scene, &error));
+    assert_string_equal(scene->cloths[0].name, "\U0001F457\u00C4/\\ud83d\\udc57");
+    sv_scene_free(scene);
+}
+
 static void faults_are_named_with_their_line(void **state) {
     (void)state;
     const char *cases[][2] = {
@@ -124,6 +135,8 @@ static void faults_are_named_with_their_line(void **state) {
         {SHEET "---\n" SHEET, "s.yaml:3: a second YAML document"},
         {SHEET "obstacles: [{plane: {normal: [0, 0, 0]}}]", "normal must not be zero"},
         {SHEET "obstacles: [{cylinder: {to: [0, 0, 0]}}]", "different points"},
+        {SHEET "fps:\u00A01", "line 2 has a no-break space"},
+        {"```yaml\n" SHEET "```", "line 1 has a Markdown fence"},
         {"fps: 1", "needs the key 'cloths'"},
         {"# nothing\n", "must be a map"},
         {"a: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "nested 32 deep"},
@@ -200,6 +213,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_key_is_read_and_written_back),
         cmocka_unit_test(defaults_fill_a_bare_json_scene),
+        cmocka_unit_test(json_escapes_are_understood),
         cmocka_unit_test(faults_are_named_with_their_line),
         cmocka_unit_test(overrides_change_only_their_own_key),
         cmocka_unit_test(a_bad_override_is_named),

@@ -35,6 +35,11 @@ static void other_bytes_are_windows_1252(void **state) {
     expect_text(bytes, strlen(bytes), "\u00C4rmel \u20AC \u00C0\u20AC \u00ED\u00A0\u20AC");
 }
 
+static void legacy_bytes_never_become_control_characters(void **state) {
+    (void)state;
+    expect_text("# \xC2\x85", 4, "# \u00C2\u2026");
+}
+
 static void what_is_not_text_is_refused(void **state) {
     (void)state;
     SvError error;
@@ -99,6 +104,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_unicode_encoding_reads_the_same),
         cmocka_unit_test(other_bytes_are_windows_1252),
+        cmocka_unit_test(legacy_bytes_never_become_control_characters),
         cmocka_unit_test(what_is_not_text_is_refused),
         cmocka_unit_test(numbers_are_rounded_as_by_strtod),
         cmocka_unit_test(numbers_are_written_short),

@@ -1,5 +1,8 @@
+#include <glob.h>
+
 #include "input_files.h"
 #include "scene/motion.h"
+#include "scene/scenery.h"
 #include "scene/wardrobe.h"
 
 // Two triangles in different groups, after a vertex that neither uses.
@@ -105,6 +108,25 @@ static void faults_are_named_with_their_line(void **state) {
     }
 }
 
+static void the_example_scenes_build(void **state) {
+    (void)state;
+    glob_t found;
+    assert_int_equal(glob(EXAMPLE_SCENES "/*.yaml", 0, NULL, &found), 0);
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        SvError error;
+        SvScene *scene = NULL;
+        SvWardrobe wardrobe;
+        SvScenery scenery;
+        assert_ok(sv_scene_read(found.gl_pathv[i], 0, NULL, &scene, &error));
+        assert_ok(sv_wardrobe_build(scene, INT32_MAX, &wardrobe, &error));
+        assert_ok(sv_scenery_build(scene, &scenery, &error));
+        sv_arena_free(&scenery.arena);
+        sv_arena_free(&wardrobe.arena);
+        sv_scene_free(scene);
+    }
+    globfree(&found);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rotations_go_about_x_then_y_then_z),
@@ -112,6 +134,7 @@ int main(void) {
         cmocka_unit_test(cloths_are_placed_and_follow_each_other),
         cmocka_unit_test(pins_follow_refinement_and_the_last_released_wins),
         cmocka_unit_test(faults_are_named_with_their_line),
+        cmocka_unit_test(the_example_scenes_build),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
