@@ -1,3 +1,5 @@
+add_subdirectory(bench)
+
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(CMOCKA_FOUND)
     add_subdirectory(unit)

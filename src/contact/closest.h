@@ -64,7 +64,7 @@ SV_FORMULA SvClosest sv_closest_vertex_face(const SvVec3 x[4]) {
     best = sv_nearer_place(best, p, e, f, sv_along(p, e), 0);
     best = sv_nearer_place(best, p, e, f, 0, sv_along(p, f));
     best = sv_nearer_place(best, p, e, f, 1 - across, across);
-    return (SvClosest){{1, best.c - (1 - best.b), -best.b, -best.c},
+    return (SvClosest){{1, SV_MIN(best.b + best.c - 1, 0.0), -best.b, -best.c},
                        sv_add_scaled(sv_add_scaled(p, -best.b, e), -best.c, f)};
 }
 

@@ -34,5 +34,8 @@ target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURC
 # physics, partition and solver
 
 # contact
+unit_test(sweep LIBRARIES sv_base)
+unit_test(detector LIBRARIES sv_contact sv_scene RANKS 1 2 3 8)
+unit_test(shapes LIBRARIES sv_contact sv_scene RANKS 1 3)
 
 # sim

@@ -1,0 +1,24 @@
+// Finds the edges that cross a triangle, in two leaves that meet.
+#ifndef SV_CONTACT_DETECTION_CROSSING_H
+#define SV_CONTACT_DETECTION_CROSSING_H
+
+#include <mpi.h>
+
+#include "contact/detection/forest.h"
+#include "contact/detector.h"
+
+// Zero-initialised, it has counted none.
+typedef struct SvTally {
+    SvCrossings crossings;
+    SvGlobal first[5]; // ids of the first crossing's edge and triangle
+} SvTally;
+
+// Looks at the start of the path.
+void sv_tally_meeting(SvTally *tally, const SvForest *forest, SvMeeting meeting, double thickness);
+
+void sv_tally_add(SvTally *tally, const SvTally *other);
+
+// Collective.
+SvCrossings sv_tally_total(MPI_Comm comm, SvTally tally);
+
+#endif

@@ -1,0 +1,77 @@
+#include "contact/detection/forest.h"
+
+#include <stdlib.h>
+
+#define FURTHEST 1e12 // m
+
+void sv_forest_destroy(SvForest *forest) {
+    free(forest->points.items);
+    free(forest->leaves.items);
+    free(forest->fits.items);
+    sv_arena_free(&forest->arena);
+}
+
+void sv_forest_dismiss_guests(SvForest *forest) {
+    forest->points.count = (size_t)forest->own.first_point + (size_t)forest->own.point_count;
+    forest->leaves.count = forest->fits.count = (size_t)sv_first_guest(forest);
+}
+
+SV_CLONED static void merge_upwards(SvTree *tree) {
+    for (SvIndex node = tree->node_count - 1; node >= 0; node--)
+        if (tree->nodes[node].leaf == SV_NONE)
+            sv_dop_merge(tree->bounds + node + 1, tree->bounds + tree->nodes[node + 1].skip,
+                         tree->bounds + node);
+}
+
+void sv_tree_refit(SvForest *forest, SvTree *tree, int threads) {
+#pragma omp parallel for schedule(static) num_threads(threads)
+    for (SvIndex k = 0; k < tree->leaf_count; k++) {
+        SvFit *fit = forest->fits.items + tree->first_leaf + k;
+        sv_leaf_fit(forest->leaves.items + tree->first_leaf + k, forest->points.items, fit);
+        sv_dop_of_fit(fit, tree->bounds + tree->node_of[k]);
+    }
+    merge_upwards(tree);
+}
+
+static inline bool differ(SvVec3 a, SvVec3 b) {
+    return a.x != b.x || a.y != b.y || a.z != b.z;
+}
+
+static inline bool in_range(SvVec3 a) {
+    return fabs(a.x) + fabs(a.y) + fabs(a.z) <= FURTHEST;
+}
+
+bool sv_tree_move(SvForest *forest, SvTree *tree, const SvVec3 *start, const SvVec3 *end,
+                  int threads) {
+    SvPoint *points = forest->points.items + tree->first_point;
+    bool changed = false, sound = true;
+#pragma omp parallel for num_threads(threads) reduction(|| : changed) reduction(&& : sound)
+    for (SvIndex i = 0; i < tree->point_count; i++) {
+        if (!in_range(start[i]) || !in_range(end[i])) {
+            sound = false;
+            continue;
+        }
+        changed = changed || differ(points[i].end, end[i]) || differ(points[i].start, start[i]);
+        points[i].start = start[i];
+        points[i].end = end[i];
+    }
+    if (changed)
+        sv_tree_refit(forest, tree, threads);
+    return sound;
+}
+
+SV_CLONED int sv_tree_search(const SvTree *tree, SvIndex first, const SvDop *bounds,
+                             SvIndexList *found) {
+    SvDop sought = *bounds;
+    int tests = 0;
+    for (SvIndex node = first; node < tree->node_count; tests++) {
+        if (sv_dops_apart(&sought, tree->bounds + node)) {
+            node = tree->nodes[node].skip;
+            continue;
+        }
+        if (tree->nodes[node].leaf != SV_NONE)
+            SV_PUSH(*found, tree->nodes[node].leaf);
+        node++;
+    }
+    return tests;
+}

@@ -1,0 +1,64 @@
+// All that a rank tests: a hierarchy over the obstacles, one over its own triangles, and the leaves
+// that other ranks have lent it for the present query.
+#ifndef SV_CONTACT_DETECTION_FOREST_H
+#define SV_CONTACT_DETECTION_FOREST_H
+
+#include "base/memory.h"
+#include "contact/detection/dop.h"
+
+typedef SV_LIST(SvIndex) SvIndexList;
+
+// Nodes lie in depth-first order, so a walk needs no stack: the first child follows its parent.
+typedef struct SvNode {
+    SvIndex skip; // the node after this one's subtree
+    SvIndex leaf; // or SV_NONE
+} SvNode;
+
+// Its shape is fixed on the rest mesh; its bounds are refitted for each query.
+typedef struct SvTree {
+    SvIndex first_point, point_count;
+    SvIndex first_leaf, leaf_count;
+    SvIndex node_count;
+    SvNode *nodes;
+    SvDop *bounds;    // per node
+    SvIndex *node_of; // per leaf, counted from first_leaf
+} SvTree;
+
+// Each list holds the obstacles' items, then the rank's own, then the guests'.
+typedef struct SvForest {
+    SvArena arena;
+    SvTree obstacles, own;
+    SV_LIST(SvPoint) points;
+    SV_LIST(SvLeaf) leaves;
+    SV_LIST(SvFit) fits; // per leaf
+} SvForest;
+
+// Two leaves whose bounds overlap, or one leaf twice. The first is a cloth's.
+typedef struct SvMeeting {
+    SvIndex a, b;
+} SvMeeting;
+
+static inline SvIndex sv_first_guest(const SvForest *forest) {
+    return forest->own.first_leaf + forest->own.leaf_count;
+}
+
+static inline const SvDop *sv_leaf_bounds(const SvTree *tree, SvIndex leaf) {
+    return tree->bounds + tree->node_of[leaf - tree->first_leaf];
+}
+
+void sv_forest_destroy(SvForest *forest);
+
+void sv_forest_dismiss_guests(SvForest *forest);
+
+// Takes in new positions of the tree's points, and refits it if any has changed. Returns false,
+// having left that point where it was, if one is not finite or too far away for single precision.
+bool sv_tree_move(SvForest *forest, SvTree *tree, const SvVec3 *start, const SvVec3 *end,
+                  int threads);
+
+void sv_tree_refit(SvForest *forest, SvTree *tree, int threads);
+
+// Appends the leaves, from node `first` on, that are not apart from `bounds`. Returns the number of
+// nodes tested.
+int sv_tree_search(const SvTree *tree, SvIndex first, const SvDop *bounds, SvIndexList *found);
+
+#endif

@@ -1,0 +1,156 @@
+#include "contact/detection/narrow.h"
+
+#include "contact/detection/sieve.h"
+
+// How much slack a memo asks for, in edge lengths. More lasts longer, but takes more pairs to
+// prove.
+#define SKIN 0.25
+
+enum { BATCH = 8 }; // pairs, one to a lane of doubles
+
+typedef struct Corners {
+    double x[4][BATCH], y[4][BATCH], z[4][BATCH];
+} Corners;
+
+typedef struct Batch {
+    Corners start, end, rest;
+    double distance[BATCH], clearance[BATCH], gap[BATCH];
+    SvIndex point[BATCH][4];
+    bool swapped[BATCH]; // the second leaf's edge comes first
+} Batch;
+
+typedef struct Inquiry {
+    const SvPoint *points;
+    double thickness, reach;
+    bool near_at_rest; // so the gaps may be less than the thickness
+    double slack;
+    SvHitList *hits;
+} Inquiry;
+
+SV_FORMULA void put(Corners *corners, int corner, int lane, SvVec3 position) {
+    corners->x[corner][lane] = position.x;
+    corners->y[corner][lane] = position.y;
+    corners->z[corner][lane] = position.z;
+}
+
+SV_FORMULA void take(const Corners *corners, int lane, SvVec3 x[4]) {
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++)
+        x[k] = (SvVec3){corners->x[k][lane], corners->y[k][lane], corners->z[k][lane]};
+}
+
+// Puts a match into a lane, with its corners in the order of its key.
+SV_FORMULA void load(const Inquiry *inquiry, SvPairKind kind, const SvLeaf *a, const SvLeaf *b,
+                     SvMatch match, int lane, Batch *batch) {
+    SvIndex *point = batch->point[lane];
+    int first = match.feature[0], second = match.feature[1];
+    bool swapped = false;
+    if (kind == SV_VERTEX_FACE) {
+        point[0] = a->point[first];
+        for (int k = 0; k < 3; k++)
+            point[1 + k] = b->point[b->face[k][second]];
+    } else { // as unsigned numbers, the obstacles' ids come last
+        swapped = (uint64_t)inquiry->points[a->point[a->edge[0][first]]].id >
+                  (uint64_t)inquiry->points[b->point[b->edge[0][second]]].id;
+        for (int k = 0; k < 2; k++) {
+            point[2 * swapped + k] = a->point[a->edge[k][first]];
+            point[2 * !swapped + k] = b->point[b->edge[k][second]];
+        }
+    }
+    batch->swapped[lane] = swapped;
+    for (int k = 0; k < 4; k++) {
+        put(&batch->start, k, lane, inquiry->points[point[k]].start);
+        put(&batch->end, k, lane, inquiry->points[point[k]].end);
+    }
+    for (int k = 0; k < 4 && inquiry->near_at_rest; k++)
+        put(&batch->rest, k, lane, inquiry->points[point[k]].rest);
+}
+
+SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, Batch *batch) {
+    double thickness = inquiry->thickness;
+    SV_ACROSS_LANES
+    for (int lane = 0; lane < BATCH; lane++) {
+        SvVec3 start[4], end[4];
+        take(&batch->start, lane, start);
+        take(&batch->end, lane, end);
+        SvGlance glance = sv_glance(kind, start, end);
+        batch->distance[lane] = glance.distance;
+        batch->clearance[lane] = glance.clearance;
+        batch->gap[lane] = thickness;
+    }
+    if (!inquiry->near_at_rest)
+        return;
+    SV_ACROSS_LANES
+    for (int lane = 0; lane < BATCH; lane++) {
+        SvVec3 rest[4];
+        take(&batch->rest, lane, rest);
+        batch->gap[lane] = sv_rest_gap(kind, rest, thickness);
+    }
+}
+
+SV_FORMULA void settle(Inquiry *inquiry, SvPairKind kind, const int32_t cloth[2],
+                       const Batch *batch, int lane) {
+    double gap = batch->gap[lane];
+    if (gap == 0)
+        return;
+    double slack = batch->clearance[lane] - (sv_culling_reach(inquiry->reach) + 1e-6) * gap;
+    inquiry->slack = SV_MIN(inquiry->slack, slack);
+    if (slack > 0)
+        return;
+    SvVec3 start[4], end[4];
+    take(&batch->start, lane, start);
+    take(&batch->end, lane, end);
+    SvGlance glance = {batch->distance[lane], batch->clearance[lane]};
+    SvSweep sweep = sv_sweep_after(glance, kind, start, end, gap, inquiry->reach);
+    const SvIndex *point = batch->point[lane];
+    bool swapped = batch->swapped[lane];
+    if (sweep.near)
+        SV_PUSH(*inquiry->hits, (SvHit){{point[0], point[1], point[2], point[3]},
+                                        kind,
+                                        {cloth[swapped], cloth[!swapped]},
+                                        gap,
+                                        sweep.touch,
+                                        sweep.free});
+}
+
+SV_FORMULA void test_pairs(Inquiry *inquiry, const SvSieve *sieve, SvPairKind kind, int side) {
+    SvMatch matches[SV_MOST_MATCHES];
+    int count = kind == SV_VERTEX_FACE ? sv_sieve_match(sieve, side, SV_VERTEX, SV_FACE, matches)
+                                       : sv_sieve_match(sieve, side, SV_EDGE, SV_EDGE, matches);
+    const SvLeaf *a = sieve->side[side].leaf, *b = sieve->side[!side].leaf;
+    const int32_t cloth[2] = {a->cloth, b->cloth};
+    Batch batch;
+    for (int first = 0; first < count; first += BATCH) {
+        int used = SV_MIN(BATCH, count - first);
+        for (int lane = 0; lane < (first == 0 ? BATCH : used); lane++)
+            load(inquiry, kind, a, b, matches[first + SV_MIN(lane, used - 1)], lane, &batch);
+        glance_at(inquiry, kind, &batch);
+        for (int lane = 0; lane < used; lane++)
+            settle(inquiry, kind, cloth, &batch, lane);
+    }
+}
+
+static bool near_at_rest(const SvLeaf *a, const SvLeaf *b, const SvPoint *points,
+                         double thickness) {
+    return a->cloth == b->cloth &&
+           sv_distance(points[a->point[0]].rest, points[b->point[0]].rest) <=
+               a->rest_radius + b->rest_radius + 3 * thickness;
+}
+
+SV_CLONED void sv_find_hits(const SvForest *forest, SvMeeting meeting, double thickness,
+                            double reach, SvMemo *memo, SvHitList *hits) {
+    const SvLeaf *a = forest->leaves.items + meeting.a, *b = forest->leaves.items + meeting.b;
+    // Leaves that were in contact last time probably still are, and a skin would be wasted on them.
+    double skin = memo && memo->slack >= 0 ? SKIN * a->edge_length : 0;
+    Inquiry inquiry = {forest->points.items, thickness, reach, false, skin, hits};
+    SvSieve sieve;
+    if (sv_sieve_load(&sieve, forest, meeting, sv_culling_reach(reach) * thickness + skin)) {
+        inquiry.near_at_rest = near_at_rest(a, b, inquiry.points, thickness);
+        for (int side = 0; side < (a == b ? 1 : 2); side++)
+            test_pairs(&inquiry, &sieve, SV_VERTEX_FACE, side);
+        test_pairs(&inquiry, &sieve, SV_EDGE_EDGE, 0);
+    }
+    if (memo)
+        sv_memo_write(memo, forest->fits.items + meeting.a, forest->fits.items + meeting.b,
+                      sv_culling_reach(reach), inquiry.slack);
+}

@@ -1,0 +1,27 @@
+// The narrow phase: from two leaves that meet to their pairs.
+#ifndef SV_CONTACT_DETECTION_NARROW_H
+#define SV_CONTACT_DETECTION_NARROW_H
+
+#include "contact/detection/memo.h"
+#include "contact/sweep.h"
+
+// An SvPair in a fifth of the space, until it is sent or handed out.
+typedef struct SvHit {
+    SvIndex point[4];
+    SvPairKind kind;
+    int32_t cloth[2];
+    double gap, touch, free;
+} SvHit;
+
+typedef SV_LIST(SvHit) SvHitList;
+
+// The multiple of its gap beyond which a pair is of no interest to a query with this reach.
+static inline double sv_culling_reach(double reach) {
+    return SV_SWEEP_TOLERANCE * SV_MAX(reach, SV_FLOOR_SHARE);
+}
+
+// Appends the meeting's hits, and rewrites its memo unless that is NULL.
+void sv_find_hits(const SvForest *forest, SvMeeting meeting, double thickness, double reach,
+                  SvMemo *memo, SvHitList *hits);
+
+#endif

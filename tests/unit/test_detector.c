@@ -1,0 +1,288 @@
+// The detector against brute force, along sequences of paths, on one thread and on two.
+#include "pile.h"
+
+#include <petscsys.h>
+
+#include "brute_force.h"
+#include "scene/motion.h"
+
+typedef struct Case {
+    int n, layers;
+    double spacing, roughness; // as in pile_wardrobe
+    double thickness;
+    bool obstacle, without_self, flawed;
+    int steps;
+    double shake;  // m: noise on every vertex, new at each step
+    double roll;   // rad/m that the sheets curl in each step
+    double squash; // the share of their width that they lose in each step
+    double spin;   // degrees per step
+    SvVec3 drift;  // m per step, of everything
+    SvVec3 slide;  // m per step and layer
+} Case;
+
+typedef struct World {
+    SvWardrobe wardrobe;
+    SvMesh obstacle;
+    SvSubdomain subdomain[2]; // by thread count
+    SvDetector *detector[2];
+    Corner *corners[2]; // the cloths' in the input's order, then the obstacle's
+    Soup soup;
+} World;
+
+// A repeated face, a face with a repeated corner, a fin, and two vertices in one place.
+static void add_flaws(SvMesh *mesh, int n) {
+    SvIndex last = mesh->vertex_count - 1;
+    SvTriangle *added = mesh->triangles + mesh->triangle_count;
+    added[0] = added[-3];
+    added[1] = (SvTriangle){{last, last - 2, last}};
+    added[2] = (SvTriangle){{last - n - 1, last - n - 2, last - 4 * n}};
+    mesh->triangle_count += 3;
+    mesh->positions[2 * n + 3] = mesh->positions[2 * n + 4];
+}
+
+static Corner *corners_of(SvArena *arena, const SvMesh *mesh, const int32_t *cloth) {
+    Corner *corners = SV_NEW(arena, Corner, mesh->vertex_count);
+    for (SvIndex i = 0; i < mesh->vertex_count; i++)
+        corners[i] = (Corner){-1 - i, cloth ? cloth[i] : SV_NONE, .rest = mesh->positions[i]};
+    return corners;
+}
+
+// The detectors must share their numbering, which the number of patches would change.
+static void build_world(World *world, const Case *c) {
+    *world = (World){.wardrobe = pile_wardrobe(c->n, c->layers, c->spacing, c->roughness),
+                     .soup = {.thickness = c->thickness, .self = !c->without_self}};
+    SvArena *arena = &world->wardrobe.arena;
+    SvMesh *mesh = &world->wardrobe.mesh;
+    if (c->flawed)
+        add_flaws(mesh, c->n);
+    if (c->obstacle)
+        world->obstacle = sv_mesh_sheet(arena, 1.3, 0.7, 7, 5);
+    for (SvIndex i = 0; i < world->obstacle.vertex_count; i++)
+        world->obstacle.positions[i].y = 0.04 * sin(7.0 * i) - 0.03;
+    const SvSubdomain *subdomain = world->subdomain;
+    world->subdomain[0] = world->subdomain[1] = pile_subdomain(&world->wardrobe, 1);
+    world->subdomain[1].patch_count = 2;
+    for (int k = 0; k < 2; k++)
+        world->detector[k] = sv_detector_create(
+            subdomain + k, c->obstacle ? &world->obstacle : NULL, c->thickness, !c->without_self);
+    world->corners[0] = corners_of(arena, mesh, world->wardrobe.cloth);
+    world->corners[1] = corners_of(arena, &world->obstacle, NULL);
+    SvGlobal *ids = SV_NEW(arena, SvGlobal, mesh->vertex_count);
+    for (SvIndex i = 0; i < subdomain->owned_count; i++)
+        ids[subdomain->input[i]] = subdomain->global[i];
+    MPI_Allreduce(MPI_IN_PLACE, ids, mesh->vertex_count, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    for (SvIndex i = 0; i < mesh->vertex_count; i++)
+        world->corners[0][i].id = ids[i];
+    add_mesh(&world->soup, mesh, world->corners[0]);
+    add_mesh(&world->soup, &world->obstacle, world->corners[1]);
+}
+
+static void free_world(World *world) {
+    sv_detector_destroy(world->detector[0]);
+    sv_detector_destroy(world->detector[1]);
+    sv_subdomain_destroy(world->subdomain);
+    for (int dimension = 0; dimension < 3; dimension++)
+        free(world->soup.simplices[dimension].items);
+    sv_arena_free(&world->wardrobe.arena);
+}
+
+static SvVec3 place(const Case *c, const Corner *corner, int step, uint64_t *seed) {
+    SvVec3 x = corner->rest;
+    double curvature = c->roll * step;
+    x.x *= 1 - c->squash * step;
+    if (curvature != 0 && corner->cloth != SV_NONE) {
+        double radius = 1 / curvature - x.y - 0.01 * x.x, angle = curvature * x.x;
+        x = (SvVec3){radius * sin(angle), 1 / curvature - radius * cos(angle), x.z};
+    }
+    x = sv_add(sv_add_scaled(x, step * corner->cloth, c->slide), random_vector(seed, c->shake));
+    x = sv_apply(sv_rotation(sv_scale(c->spin * step, (SvVec3){1, 0.3, 0.6})), x);
+    return sv_add_scaled(x, step, c->drift);
+}
+
+// Moves the world on, so that its path ends at `step`.
+static SvPath advance(World *world, const Case *c, int step) {
+    uint64_t seed = 100 + (uint64_t)step;
+    SvArena *arena = &world->wardrobe.arena;
+    SvIndex counts[2] = {world->wardrobe.mesh.vertex_count, world->obstacle.vertex_count};
+    SvVec3 *start[2], *end[2];
+    for (int part = 0; part < 2; part++) {
+        start[part] = SV_NEW(arena, SvVec3, counts[part]);
+        end[part] = SV_NEW(arena, SvVec3, counts[part]);
+        for (SvIndex i = 0; i < counts[part]; i++) {
+            Corner *corner = world->corners[part] + i;
+            SvVec3 next = place(c, corner, step, &seed);
+            start[part][i] = corner->start = step == 0 ? next : corner->end;
+            end[part][i] = corner->end = next;
+        }
+    }
+    return (SvPath){local_values(arena, world->subdomain, start[0]),
+                    local_values(arena, world->subdomain, end[0]), start[1], end[1]};
+}
+
+static bool same_pair(const SvPair *a, const SvPair *b) {
+    bool same = compare_pairs(a, b) == 0 && a->cloth[0] == b->cloth[0] &&
+                a->cloth[1] == b->cloth[1] && a->gap == b->gap && a->touch == b->touch &&
+                a->free == b->free;
+    for (int k = 0; k < 4; k++)
+        same =
+            same && sv_distance(a->start[k], b->start[k]) + sv_distance(a->end[k], b->end[k]) == 0;
+    return same;
+}
+
+// Returns the number of pairs on all ranks.
+static SvGlobal compare(World *world, const SvPath *path, double reach) {
+    const SvGlobal *owned = world->subdomain->rank_start + sv_rank(MPI_COMM_WORLD);
+    PairList expected = brute_force(&world->soup, reach, owned);
+    for (int k = 0; k < 2; k++) {
+        SvPairs pairs;
+        assert_true(sv_detect(world->detector[k], path, reach, &pairs));
+        SvGlobal wrong = pairs.count != expected.count;
+        for (size_t i = 0; i < pairs.count && !wrong; i++)
+            wrong += !same_pair(pairs.items + i, expected.items + i);
+        assert_int_equal(total_of((SvGlobal)pairs.count), total_of((SvGlobal)expected.count));
+        assert_int_equal(total_of(wrong), 0);
+    }
+    free(expected.items);
+    return total_of((SvGlobal)expected.count);
+}
+
+// The first path is a state. Returns the number of pairs on all paths.
+static SvGlobal run(Case c) {
+    static const double reaches[] = {1, 1, 0, 1, 1.3};
+    World world;
+    build_world(&world, &c);
+    SvGlobal found = 0;
+    for (int step = 0; step <= c.steps; step++) {
+        SvPath path = advance(&world, &c, step);
+        found += compare(&world, &path, reaches[step % 5]);
+    }
+    free_world(&world);
+    return found;
+}
+
+static void a_smooth_sheet_has_no_pairs_however_thick_or_fast(void **state) {
+    (void)state;
+    Case c = {12, 1, .thickness = 0.2, .steps = 4, .roll = 0.1, .spin = 5, .drift = {3, 1, 0}};
+    assert_int_equal(run(c), 0);
+}
+
+// Small steps, so that memos are in use until the moment when they must give way.
+static void slow_changes_are_caught_on_time(void **state) {
+    (void)state;
+    assert_true(run((Case){9, 1, .thickness = 0.1, .steps = 60, .squash = 0.016, .spin = 2}) > 0);
+    assert_true(run((Case){9, 1, 0, 0.3, 0.03, .steps = 60, .roll = 0.4, .drift = {0, 0, 1}}) > 0);
+    assert_true(run((Case){9, 1, 0, 0.2, 0.05, .steps = 20, .shake = 0.012, .spin = 3}) > 0);
+}
+
+// A linear path between two poses of a rigid sheet shrinks it on the way.
+static void a_half_turn_collapses_a_rigid_sheet(void **state) {
+    (void)state;
+    assert_true(run((Case){8, 1, .thickness = 0.1, .steps = 3, .spin = 140}) > 0);
+}
+
+static void crumpled_sheets_with_flaws(void **state) {
+    (void)state;
+    Case c = {9, 2, 0.05, 0.3, 0.02, .obstacle = true, .flawed = true, .steps = 3, .shake = 0.1};
+    SvGlobal with_self = run(c);
+    c.without_self = true;
+    assert_in_range(run(c), 1000, with_self - 1);
+}
+
+static void stacked_sheets_slide_far_from_the_origin(void **state) {
+    (void)state;
+    Case c = {9,          3,
+              0.01,       0,
+              0.03,       .obstacle = true,
+              .steps = 3, .drift = {4000, 0, 0},
+              .spin = 10, .slide = {0.07, 0, 0.02}};
+    assert_true(run(c) > 1000);
+}
+
+static void fast_sheets_pass_through_each_other(void **state) {
+    (void)state;
+    Case c = {10, 2, 0.4, 0.1, 0.002, .obstacle = true, .steps = 1, .slide = {0.3, -1, 0}};
+    assert_true(run(c) > 100);
+}
+
+// Most of a sheet is far from the others, so the ranks that hold the rest share their work out.
+static void contact_piles_up_in_one_corner(void **state) {
+    (void)state;
+    Case c = {20, 1, .thickness = 0.3, .obstacle = true, .steps = 1, .slide = {0.9, 0, 0}};
+    assert_true(run(c) > 1000);
+}
+
+static void ranks_may_be_empty(void **state) {
+    (void)state;
+    assert_true(run((Case){2, 1, .thickness = 0.1, .obstacle = true, .steps = 2, .shake = 0.1}) >
+                0);
+}
+
+static void crossings_are_counted(void **state) {
+    (void)state;
+    for (int without_self = 0; without_self < 2; without_self++) {
+        Case c = {9, 2, 0.05, 0.3, 0.02, true, without_self, .shake = 0.1};
+        World world;
+        build_world(&world, &c);
+        SvPath path = advance(&world, &c, 0);
+        SvCrossings one = sv_count_crossings(world.detector[0], path.start, path.obstacle_start);
+        SvCrossings two = sv_count_crossings(world.detector[1], path.start, path.obstacle_start);
+        assert_true(one.count > 100 && one.count == two.count);
+        assert_int_equal(one.count, brute_force_crossings(&world.soup));
+        assert_near(sv_distance(one.place, two.place), 0, 0);
+        assert_true(one.cloth[0] >= 0 && (one.cloth[1] == SV_NONE) == (one.obstacle_vertex >= 0));
+        free_world(&world);
+    }
+}
+
+static SvCrossings crossings_at_rest(Case c) {
+    World world;
+    build_world(&world, &c);
+    SvPath path = advance(&world, &c, 0);
+    SvCrossings crossings = sv_count_crossings(world.detector[0], path.start, path.obstacle_start);
+    free_world(&world);
+    return crossings;
+}
+
+static void touching_counts_between_cloths_but_not_within_one(void **state) {
+    (void)state;
+    assert_int_equal(crossings_at_rest((Case){6, 2, 1e-9, 0, 0.01, .flawed = true}).count, 0);
+    SvCrossings crossings = crossings_at_rest((Case){6, 2, .thickness = 0.01});
+    assert_true(crossings.count > 0 && crossings.cloth[0] + crossings.cloth[1] == 1);
+    assert_near(crossings.place.y, 0, 0);
+}
+
+static void a_position_that_is_not_finite_is_refused_on_all_ranks(void **state) {
+    (void)state;
+    Case c = {6, 2, 0.005, .thickness = 0.01};
+    World world;
+    build_world(&world, &c);
+    SvPath path = advance(&world, &c, 0), broken = path;
+    size_t count = (size_t)world.subdomain->rest.vertex_count;
+    SvVec3 *end = sv_arena_copy(&world.wardrobe.arena, path.end, count, sizeof *end);
+    if (world.subdomain->owned_count > 0 && world.subdomain->global[0] == 0)
+        end[0].z = NAN;
+    broken.end = end;
+    SvPairs pairs;
+    assert_false(sv_detect(world.detector[0], &broken, 1, &pairs));
+    assert_true(compare(&world, &path, 1) > 0);
+    free_world(&world);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_smooth_sheet_has_no_pairs_however_thick_or_fast),
+        cmocka_unit_test(slow_changes_are_caught_on_time),
+        cmocka_unit_test(a_half_turn_collapses_a_rigid_sheet),
+        cmocka_unit_test(crumpled_sheets_with_flaws),
+        cmocka_unit_test(stacked_sheets_slide_far_from_the_origin),
+        cmocka_unit_test(fast_sheets_pass_through_each_other),
+        cmocka_unit_test(contact_piles_up_in_one_corner),
+        cmocka_unit_test(ranks_may_be_empty),
+        cmocka_unit_test(crossings_are_counted),
+        cmocka_unit_test(touching_counts_between_cloths_but_not_within_one),
+        cmocka_unit_test(a_position_that_is_not_finite_is_refused_on_all_ranks),
+    };
+    PetscInitializeNoArguments();
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    return failures != 0 ? failures : PetscFinalize();
+}
