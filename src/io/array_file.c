@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <hdf5.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -23,6 +24,19 @@ typedef struct Job {
     SvPath partial;
     SvError *error;
 } Job;
+
+static bool hdf5_has_failed; // like HDF5's own state, this belongs to the whole process
+
+static void shut_down_hdf5(void) {
+    if (!hdf5_has_failed)
+        H5close();
+}
+
+void sv_guard_hdf5_shutdown(void) {
+    // Opened after MPI, HDF5 would also shut itself down inside MPI_Finalize.
+    if (H5dont_atexit() >= 0 && H5open() >= 0)
+        atexit(shut_down_hdf5);
+}
 
 static hid_t type_in_file(SvArrayType type) {
     return type == SV_ARRAY_INDEX    ? H5T_STD_I32LE
@@ -51,6 +65,7 @@ static SvStatus agree_on(const Job *job, bool succeeded) {
     SvStatus status =
         succeeded ? SV_OK : sv_write_failure(job->path, errno ? errno : EIO, job->error);
     status = sv_agree(job->comm, status, job->error);
+    hdf5_has_failed |= status != SV_OK;
     errno = 0;
     return status;
 }

@@ -21,6 +21,10 @@ typedef struct SvArray {
     const void *values;    // count x 3
 } SvArray;
 
+// HDF5 1.10 crashes as it shuts down if a file once failed to close, as on a full disk. Call this
+// before MPI starts, and that shutdown is left out after a failed write.
+void sv_guard_hdf5_shutdown(void);
+
 // The file appears whole or not at all, and its bytes depend on its content alone. `time`, unless
 // NULL, becomes an attribute of the root. Collective.
 SvStatus sv_write_array_file(MPI_Comm comm, const char *path, const SvArray *arrays, int count,

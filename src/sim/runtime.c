@@ -11,6 +11,7 @@
 #include "base/clock.h"
 #include "base/collective.h"
 #include "base/memory.h"
+#include "io/array_file.h"
 
 // MPI and PETSc belong to the whole process, so the record of who must end them does too.
 static struct {
@@ -65,6 +66,7 @@ static SvStatus start_mpi(SvError *error) {
     if (running)
         return SV_OK;
     tune_mpi();
+    sv_guard_hdf5_shutdown();
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
     started.mpi = true;
     return SV_OK;
