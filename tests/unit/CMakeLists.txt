@@ -30,6 +30,7 @@ endforeach()
 target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURCE_DIR}/jobs/scenes")
 
 # io
+unit_test(series LIBRARIES sv_output PkgConfig::HDF5 RANKS 1 5)
 
 # physics, partition and solver
 
