@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+
+@pytest.fixture
+def selvedge(tmp_path):
+    """Runs the program in a directory of the test's own."""
+    from harness import Selvedge
+
+    return Selvedge(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def test_data():
+    """The folder of third-party meshes and acceptance scenes."""
+    if not os.environ.get("SELVEDGE_TEST_DATA"):
+        pytest.skip("SELVEDGE_TEST_DATA is not set")
+    return Path(os.environ["SELVEDGE_TEST_DATA"]).resolve()

@@ -1,0 +1,130 @@
+"""Run the program as a user would. SELVEDGE_BUILD names the build directory."""
+
+import json
+import os
+import subprocess
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+from run_files import RunFiles
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SELVEDGE_BUILD", ROOT / "build")).resolve()
+PROGRAM = BUILD / "bin" / "selvedge"
+
+# Lets MPI start as root and with more ranks than cores, and start and end quickly.
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "HWLOC_COMPONENTS": "-opencl,-gl",
+    "OMP_WAIT_POLICY": "passive",
+    # MPI's plug-ins leak. The exit status must differ from all of the program's own.
+    "ASAN_OPTIONS": "detect_leaks=0:exitcode=99",
+    "UBSAN_OPTIONS": "print_stacktrace=1:exitcode=99",
+}
+
+Scene = Path | str | Mapping[str, Any]  # a file, the text of one, or its content
+Result = subprocess.CompletedProcess[str]
+
+
+def small_scene(**changes: Any) -> dict[str, Any]:
+    """A sheet of 6 x 5 vertices that swings from two corners, for frames 0 to 3."""
+    cloth = {"sheet": {"size": [1, 1], "vertices": [6, 5]}, "pins": [{"vertices": [0, 5]}]}
+    scene = {"duration": 0.12, "fps": 25, "step": 0.01, "contact": {"response": "none"}}
+    return {**scene, "cloths": [cloth], **changes}
+
+
+def launcher(ranks: int) -> list[str]:
+    """Nothing for one rank. --quiet leaves only the program's own words on standard error."""
+    return ["mpirun", "--quiet", "-n", str(ranks)] if ranks > 1 else []
+
+
+def assert_one_message(result: Result, status: int, *phrases: str) -> None:
+    assert result.returncode == status, result.stderr
+    lines = [line for line in result.stderr.splitlines() if "which is slow" not in line]
+    assert len(lines) == 1 and lines[0].startswith("selvedge: "), result.stderr
+    for phrase in phrases:
+        assert phrase in lines[0]
+
+
+@dataclass(frozen=True)
+class Run(RunFiles):
+    result: Result
+
+
+class Selvedge:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.count = 0
+
+    @contextmanager
+    def start(
+        self, command: Sequence[object], env: Mapping[str, str] | None = None, **options: Any
+    ) -> Iterator["subprocess.Popen[str]"]:
+        """Starts any command, and ends it on leaving. `options` go to Popen."""
+        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        with subprocess.Popen(
+            [str(word) for word in command],
+            cwd=self.folder,
+            env={**os.environ, **ENVIRONMENT, **(env or {})},
+            text=True,
+            errors="replace",
+            **{**pipes, **options},
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.terminate()  # unlike a kill, this lets mpirun end its ranks
+                try:
+                    process.wait(10)
+                finally:
+                    process.kill()
+
+    def execute(self, command: Sequence[object], timeout: float = 180, **options: Any) -> Result:
+        with self.start(command, **options) as process:
+            output, errors = process.communicate(timeout=timeout)
+            return subprocess.CompletedProcess(process.args, process.returncode, output, errors)
+
+    def command(self, *words: object, ranks: int = 1, **options: Any) -> Result:
+        return self.execute([*launcher(ranks), PROGRAM, *words], **options)
+
+    def scene_file(self, scene: Scene) -> Path:
+        if isinstance(scene, Path):
+            return scene
+        self.count += 1
+        path = self.folder / f"scene{self.count}.yaml"
+        path.write_text(scene if isinstance(scene, str) else yaml.safe_dump(scene), "utf-8")
+        return path
+
+    def attempt(
+        self,
+        scene: Scene,
+        *flags: object,
+        output: Path | str | None = None,
+        threads: int = 1,
+        overrides: Mapping[str, Any] | None = None,
+        petsc: Sequence[object] = (),
+        **options: Any,
+    ) -> Run:
+        """`selvedge run`, into a new directory by default. `options`: ranks, timeout, env."""
+        self.count += 1
+        directory = self.folder / (output or f"run{self.count}")
+        words = ["run", self.scene_file(scene), "-o", directory, "--threads", threads, *flags]
+        for key, value in (overrides or {}).items():
+            words += ["--set", f"{key}={json.dumps(value)}"]
+        return Run(directory, self.command(*words, "--", *petsc, **options))
+
+    def run(self, scene: Scene, *flags: object, **options: Any) -> Run:
+        """As `attempt`, for a run that must finish."""
+        run = self.attempt(scene, *flags, **options)
+        assert run.result.returncode == 0, run.result.stderr
+        return run
