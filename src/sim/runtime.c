@@ -47,13 +47,19 @@ static void tune_mpi(void) {
 static void keep_blas_serial(void) {
     set_default("MKL_NUM_THREADS", "1");
     set_default("BLIS_NUM_THREADS", "1");
-    // OpenBLAS read the environment when it was loaded, so it has to be told.
+    if (getenv("OPENBLAS_NUM_THREADS"))
+        return;
+    // OpenBLAS read the environment and started its threads when it was loaded.
     union {
         void *symbol;
-        void (*call)(int);
-    } set_threads = {dlsym(RTLD_DEFAULT, "openblas_set_num_threads")};
-    if (set_threads.symbol && !getenv("OPENBLAS_NUM_THREADS"))
-        set_threads.call(1);
+        void (*set)(int);
+        int (*end)(void);
+    } count = {dlsym(RTLD_DEFAULT, "openblas_set_num_threads")},
+      pool = {dlsym(RTLD_DEFAULT, "blas_thread_shutdown_")};
+    if (count.symbol)
+        count.set(1);
+    if (count.symbol && pool.symbol)
+        pool.end();
 }
 
 static SvStatus start_mpi(SvError *error) {
