@@ -38,7 +38,7 @@ endif()
 include_directories(include src ${PROJECT_SOURCE_DIR})
 
 # One library per folder, from the bottom up. Each links only to those before it.
-foreach(folder src/base src/mesh src/scene src/io partition src/solver src/contact src/sim src/cli)
+foreach(folder src/base src/mesh src/physics src/scene src/io partition src/solver src/contact src/sim src/cli)
     if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
         add_subdirectory(${folder})
     endif()

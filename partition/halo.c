@@ -56,6 +56,8 @@ void sv_halo_destroy(SvHalo *halo) {
 }
 
 static MPI_Datatype item_type(SvHalo *halo, MPI_Datatype word, int width) {
+    if (width == 1)
+        return word; // PETSc cannot add a derived type of one word
     for (size_t i = 0; i < halo->units.count; i++)
         if (halo->units.items[i].word == word && halo->units.items[i].width == width)
             return halo->units.items[i].item;

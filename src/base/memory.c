@@ -1,12 +1,10 @@
 #include "base/memory.h"
 
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include "base/error.h"
 
@@ -71,29 +69,6 @@ void sv_arena_free(SvArena *arena) {
     for (size_t i = 0; i < doomed.count; i++)
         free(doomed.blocks[i]);
     free(doomed.blocks);
-}
-
-// The number at the start of a file, or 0.
-static double number_in(const char *path) {
-    char text[64] = "";
-    FILE *file = fopen(path, "r");
-    if (!file)
-        return 0;
-    double number = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
-    fclose(file);
-    return number;
-}
-
-double sv_memory_limit(void) {
-    static const char *const group_limits[] = {"/sys/fs/cgroup/memory.max",
-                                               "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
-    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    for (size_t i = 0; i < sizeof group_limits / sizeof *group_limits; i++) {
-        double group = number_in(group_limits[i]);
-        if (group > 0 && group < limit)
-            limit = group;
-    }
-    return limit;
 }
 
 double sv_peak_memory(void) {

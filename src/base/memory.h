@@ -47,9 +47,6 @@ static inline void *sv_reserve(void *items, size_t *capacity, size_t needed, siz
 #define SV_PUSH(list, ...)                                                                         \
     (SV_RESERVE(list, (list).count + 1), (list).items[(list).count] = (__VA_ARGS__), (list).count++)
 
-// Bytes of memory that this process may use: the machine's, or less under a control group's limit.
-double sv_memory_limit(void);
-
 // The most memory that this process has held, in bytes.
 double sv_peak_memory(void);
 

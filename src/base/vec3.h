@@ -65,4 +65,20 @@ static inline SvMat3 sv_transpose(SvMat3 m) {
                      {m.row[0].z, m.row[1].z, m.row[2].z}}};
 }
 
+// s I
+static inline SvMat3 sv_isotropic(double s) {
+    return (SvMat3){{{s, 0, 0}, {0, s, 0}, {0, 0, s}}};
+}
+
+// s a a^T
+static inline SvMat3 sv_dyad(double s, SvVec3 a) {
+    return (SvMat3){{sv_scale(s * a.x, a), sv_scale(s * a.y, a), sv_scale(s * a.z, a)}};
+}
+
+// a + s b
+static inline SvMat3 sv_mat_add_scaled(SvMat3 a, double s, SvMat3 b) {
+    return (SvMat3){{sv_add_scaled(a.row[0], s, b.row[0]), sv_add_scaled(a.row[1], s, b.row[1]),
+                     sv_add_scaled(a.row[2], s, b.row[2])}};
+}
+
 #endif

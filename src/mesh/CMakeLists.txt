@@ -1,2 +1,2 @@
-add_library(sv_mesh STATIC graph.c mesh.c polygon.c refine.c)
+add_library(sv_mesh STATIC graph.c hinges.c mesh.c polygon.c refine.c)
 target_link_libraries(sv_mesh PUBLIC sv_base)

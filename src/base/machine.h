@@ -1,0 +1,17 @@
+// What the operating system says about this machine's processors.
+#ifndef SV_BASE_MACHINE_H
+#define SV_BASE_MACHINE_H
+
+// Hardware threads that are online.
+int sv_processor_count(void);
+
+// The lowest-numbered hardware thread of the same core.
+int sv_first_sibling(int processor);
+
+// How many processors' worth of time a control group allows; INFINITY where there is no limit.
+double sv_processor_quota(void);
+
+// Bytes of memory that this process may use: the machine's, or less under a control group's limit.
+double sv_memory_limit(void);
+
+#endif
