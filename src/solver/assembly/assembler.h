@@ -1,0 +1,39 @@
+// The cloth's internal forces, their energy, and their Jacobian, for one subdomain.
+#ifndef SV_SOLVER_ASSEMBLY_ASSEMBLER_H
+#define SV_SOLVER_ASSEMBLY_ASSEMBLER_H
+
+#include "solver/assembly/element_kernels.h"
+#include "solver/instructions.h"
+
+typedef struct SvAssembler {
+    SvArena arena;
+    const SvElementKernels *kernels;
+    SvMatrix *matrix;
+    bool damped;
+    SvPatchBatches *patches;
+    SvBatches angles;
+    double *turns;
+    double *energies; // per patch
+} SvAssembler;
+
+typedef struct SvAssembly {
+    const SvVec3 *x; // per local vertex
+    double step_size;
+    bool step_start; // x starts a step: damping, which resists changes from there, is idle
+    SvVec3 *forces;  // per owned vertex
+} SvAssembly;
+
+// `matrix` must have the elements' pattern.
+SvAssembler sv_assembler_create(const SvScene *scene, const SvElements *elements, SvMatrix *matrix,
+                                SvInstructions instructions);
+
+// Accepts a zeroed assembler.
+void sv_assembler_destroy(SvAssembler *assembler);
+
+// An assembly has two halves, so that the ghosts can travel during the first. It sets the forces
+// and the matrix's couplings, and zeroes its anchors. The second half returns this rank's part of
+// the potential: elastic energy, plus the damping's.
+void sv_assemble_interior(SvAssembler *assembler, const SvAssembly *assembly);
+double sv_assemble_rest(SvAssembler *assembler, const SvAssembly *assembly);
+
+#endif

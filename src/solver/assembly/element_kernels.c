@@ -1,0 +1,126 @@
+#include "solver/assembly/lanes.h" // first: it sets the width of the formulas
+
+#include "physics/hinge.h"
+#include "physics/membrane.h"
+#include "physics/spring.h"
+#include "solver/instructions.h"
+
+// What a damped quantity was at the start of the step, given what it is `now`.
+SV_FORMULA SvReal recall(const SvElementPass *pass, SvMemory *memory, int k, int lane, SvReal now) {
+    if (!memory)
+        return now;
+    if (pass->step_start)
+        sv_store(memory->value[k] + lane, now);
+    return sv_load(memory->value[k] + lane);
+}
+
+SV_FORMULA SvReal add_membranes(const SvElementPass *pass, const void *item, SvMemory *memory,
+                                int lane) {
+    const SvMembraneBatch *batch = item;
+    SvMembrane membrane = {.viscosity = pass->rate * sv_load_floats(batch->damping + lane)};
+    for (int k = 0; k < 2; k++) {
+        membrane.warp[k] = sv_load(batch->warp[k] + lane);
+        membrane.weft[k] = sv_load(batch->weft[k] + lane);
+    }
+    for (int k = 0; k < 4; k++)
+        membrane.stiffness[k] = sv_load_floats(batch->stiffness[k] + lane);
+    SvReal3 x[3], earlier;
+    for (int k = 0; k < 3; k++)
+        x[k] = sv_gather_points(pass->x, batch->v[k] + lane);
+
+    SvMembraneShape shape = sv_membrane_shape(&membrane, x);
+    for (int k = 0; k < 3; k++)
+        earlier.at[k] = recall(pass, memory, k, lane, shape.strain[k]);
+    SvMembraneStress stress = sv_membrane_stress(&membrane, &shape, earlier);
+    SvMembraneStress tension = sv_membrane_tension(&stress);
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++)
+        sv_scatter_forces(pass, batch->v[k] + lane,
+                          sv_membrane_force(&membrane, &shape, &stress, k));
+#pragma GCC unroll 3
+    for (int pair = 0; pair < 3; pair++)
+        sv_scatter_blocks(pass, batch->place[pair] + lane,
+                          sv_membrane_block(&membrane, &shape, &tension, pair / 2, 1 + (pair > 0)));
+    return sv_own_part(pass, batch->v[0] + lane, stress.energy);
+}
+
+SV_FORMULA SvReal add_bends(const SvElementPass *pass, const void *item, SvMemory *memory,
+                            int lane) {
+    const SvBendBatch *batch = item;
+    SvReal turn = sv_gather(pass->turns, 1, batch->neighbour[0] + lane);
+    SvReal elastic = sv_load_floats(batch->coupling[0] + lane) * turn;
+    for (int k = 1; k < 5; k++)
+        elastic += sv_load_floats(batch->coupling[k] + lane) *
+                   sv_gather(pass->turns, 1, batch->neighbour[k] + lane);
+    SvReal viscosity = pass->rate * sv_load_floats(batch->damping + lane);
+    SvReal viscous = viscosity * (elastic - recall(pass, memory, 0, lane, elastic));
+    SvReal energy = 0.5 * (turn * elastic + (turn - recall(pass, memory, 1, lane, turn)) * viscous);
+    SvReal stiffness = (1 + viscosity) * sv_load_floats(batch->stiffness + lane);
+
+    SvReal3 x[4], gradient[4];
+    for (int k = 0; k < 4; k++)
+        x[k] = sv_gather_points(pass->x, batch->v[k] + lane);
+    sv_hinge_gradient(x, gradient);
+    for (int a = 0, pair = 0; a < 4; a++) {
+        sv_scatter_forces(pass, batch->v[a] + lane, sv_times(-(elastic + viscous), gradient[a]));
+        for (int b = a + 1; b < 4; b++)
+            sv_scatter_blocks(pass, batch->place[pair++] + lane,
+                              sv_outer(sv_times(stiffness, gradient[a]), gradient[b]));
+    }
+    return sv_own_part(pass, batch->v[0] + lane, energy);
+}
+
+SV_FORMULA SvReal add_springs(const SvElementPass *pass, const void *item, SvMemory *memory,
+                              int lane) {
+    const SvSpringBatch *batch = item;
+    SvSpring spring = {sv_load(batch->rest_length + lane), sv_load_floats(batch->stiffness + lane),
+                       pass->rate * sv_load_floats(batch->damping + lane)};
+    SvReal3 x[2] = {sv_gather_points(pass->x, batch->v[0] + lane),
+                    sv_gather_points(pass->x, batch->v[1] + lane)};
+    SvSpringResponse response =
+        sv_spring_response(&spring, x, recall(pass, memory, 0, lane, sv_spring_length(x)));
+    sv_scatter_forces(pass, batch->v[0] + lane, response.force);
+    sv_scatter_forces(pass, batch->v[1] + lane, sv_times(sv_real(-1), response.force));
+    sv_scatter_blocks(pass, batch->place[0] + lane, response.block);
+    return sv_own_part(pass, batch->v[0] + lane, response.energy);
+}
+
+typedef SvReal AddLanes(const SvElementPass *pass, const void *batch, SvMemory *memory, int lane);
+
+SV_FORMULA double add_batches(const SvElementPass *pass, const SvBatches *batches, SvRange range,
+                              size_t batch_size, AddLanes *add) {
+    SvReal energy = sv_real(0);
+    for (SvIndex b = range.begin; b < range.end; b++)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < SV_BATCH; lane += SV_LANES)
+            energy += add(pass, (const char *)batches->items + (size_t)b * batch_size,
+                          batches->memory ? &batches->memory[b] : NULL, lane);
+    return sv_sum_lanes(energy);
+}
+
+static double membranes(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
+    return add_batches(pass, batches, range, sizeof(SvMembraneBatch), add_membranes);
+}
+
+static double bends(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
+    return add_batches(pass, batches, range, sizeof(SvBendBatch), add_bends);
+}
+
+static double springs(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
+    return add_batches(pass, batches, range, sizeof(SvSpringBatch), add_springs);
+}
+
+static void measure_turns(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
+    const SvAngleBatch *items = batches->items;
+    for (SvIndex b = range.begin; b < range.end; b++)
+        for (int lane = 0; lane < SV_BATCH; lane += SV_LANES) {
+            SvReal3 x[4];
+            for (int k = 0; k < 4; k++)
+                x[k] = sv_gather_points(pass->x, items[b].v[k] + lane);
+            sv_store(pass->turns + (size_t)b * SV_BATCH + lane,
+                     sv_hinge_turn(x, sv_load(items[b].rest_angle + lane)));
+        }
+}
+
+const SvElementKernels SV_FOR_THIS_SET(sv_element_kernels) = {measure_turns, membranes, bends,
+                                                              springs};

@@ -1,0 +1,30 @@
+// The element loops, compiled once for each instruction set.
+#ifndef SV_SOLVER_ASSEMBLY_ELEMENT_KERNELS_H
+#define SV_SOLVER_ASSEMBLY_ELEMENT_KERNELS_H
+
+#include "solver/assembly/batches.h"
+
+// One patch's view of an assembly.
+typedef struct SvElementPass {
+    const SvVec3 *x;
+    double *turns; // per bend element
+    SvRange rows;  // the only vertices whose forces are added
+    SvVec3 *forces;
+    SvMatrix *matrix;
+    double rate;     // one over the step size
+    bool step_start; // damping takes x as the start of the step
+} SvElementPass;
+
+// Adds the forces and couplings of a range of batches. Returns the energy of those elements whose
+// first vertex is in the patch, so that each counts once.
+typedef double SvElementKernel(const SvElementPass *pass, const SvBatches *batches, SvRange range);
+
+typedef struct SvElementKernels {
+    void (*measure_turns)(const SvElementPass *pass, const SvBatches *batches, SvRange range);
+    SvElementKernel *membranes, *bends, *springs;
+} SvElementKernels;
+
+extern const SvElementKernels sv_element_kernels_portable, sv_element_kernels_avx2,
+    sv_element_kernels_avx512;
+
+#endif

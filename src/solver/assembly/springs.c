@@ -1,0 +1,127 @@
+// The spring networks of the `springs` model, with stiffnesses that follow the material.
+#include "scene/motion.h"
+#include "solver/assembly/elements.h"
+
+// A straight spring across a fold has no stiffness until it is bent, so it is matched to the
+// material at a right angle: there two arms of length h store (pi/2)^2 bend width / 2h, and the
+// spring has shortened by (2 - sqrt 2) h.
+static double fold_stiffness(double bend, double width, double arm) {
+    const double turn = M_PI / 2, shortening = 2 - M_SQRT2;
+    return turn * turn * bend * width / (shortening * shortening * arm * arm * arm);
+}
+
+static void add_spring(const SvFabric *fabric, SvIndex a, SvIndex b, double stiffness,
+                       SvElements *elements) {
+    const SvVec3 *rest = fabric->subdomain->rest.positions;
+    bool in_order = sv_leads(fabric, a, b);
+    SvSpringElement spring = {{in_order ? a : b, in_order ? b : a},
+                              (float)stiffness,
+                              (float)sv_cloth_at(fabric, a)->material.damping,
+                              sv_distance(rest[a], rest[b])};
+    if (stiffness > 0 && spring.rest_length > 0)
+        SV_PUSH(elements->springs, spring);
+}
+
+static double area_beside(const SvFabric *fabric, const SvHinge *hinge) {
+    return fabric->area[hinge->triangle[0]] +
+           (hinge->v[3] == SV_NONE ? 0 : fabric->area[hinge->triangle[1]]);
+}
+
+// On a triangle mesh the edges carry both stretch and shear, and bend springs join the wings.
+static void add_mesh_springs(const SvFabric *fabric, const SvHinge *hinge, SvElements *elements) {
+    const SvMaterial *material = &sv_cloth_at(fabric, hinge->v[0])->material;
+    const SvVec3 *rest = fabric->subdomain->rest.positions;
+    double length = sv_distance(rest[hinge->v[0]], rest[hinge->v[1]]);
+    double area = area_beside(fabric, hinge);
+    if (area == 0)
+        return;
+    // Exact for equilateral triangles.
+    double stretch = 0.5 * (material->stretch[0] + material->stretch[1]);
+    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * area / (length * length), elements);
+    if (hinge->v[3] != SV_NONE)
+        add_spring(fabric, hinge->v[2], hinge->v[3],
+                   fold_stiffness(material->bend, length, area / length), elements);
+}
+
+// A sheet's cell after refinement.
+typedef struct Grid {
+    SvVec3 axis[2]; // warp and weft, of unit length
+    double spacing[2];
+} Grid;
+
+static Grid grid_of(const SvCloth *cloth) {
+    SvMat3 placed = sv_transpose(sv_placement_transform(&cloth->placement).linear);
+    Grid grid;
+    for (int thread = 0; thread < 2; thread++) {
+        SvVec3 axis = placed.row[2 * thread];
+        grid.axis[thread] = sv_normalize(axis);
+        grid.spacing[thread] = ldexp(sv_length(axis) * cloth->sheet.size[thread], -cloth->refine) /
+                               (cloth->sheet.vertices[thread] - 1);
+    }
+    return grid;
+}
+
+// The thread along which b lies from a, or SV_NONE for a diagonal.
+static int thread_between(const SvFabric *fabric, const Grid *grid, SvIndex a, SvIndex b) {
+    const SvVec3 *rest = fabric->subdomain->rest.positions;
+    for (int thread = 0; thread < 2; thread++)
+        if (fabs(sv_dot(sv_sub(rest[b], rest[a]), grid->axis[!thread])) <
+            0.5 * grid->spacing[!thread])
+            return thread;
+    return SV_NONE;
+}
+
+// Provot's network: stretch springs along the threads, shear springs on both diagonals of each
+// cell, and bend springs that skip a vertex. first_neighbour[2 i + thread] remembers, plus one, the
+// neighbour of i along that thread which came up first.
+static void add_grid_springs(const SvFabric *fabric, const Grid *grid, const SvHinge *hinge,
+                             SvIndex *first_neighbour, SvElements *elements) {
+    const SvMaterial *material = &sv_cloth_at(fabric, hinge->v[0])->material;
+    const double *spacing = grid->spacing;
+    int thread = thread_between(fabric, grid, hinge->v[0], hinge->v[1]);
+    if (thread == SV_NONE) {
+        double stiffness =
+            0.5 * material->shear * (spacing[0] / spacing[1] + spacing[1] / spacing[0]);
+        add_spring(fabric, hinge->v[0], hinge->v[1], stiffness, elements);
+        if (hinge->v[3] != SV_NONE)
+            add_spring(fabric, hinge->v[2], hinge->v[3], stiffness, elements);
+        return;
+    }
+    double length = spacing[thread], width = area_beside(fabric, hinge) / length;
+    // The diagonals already resist a pull along the thread.
+    double aspect = length / spacing[!thread], stretch = material->stretch[thread];
+    stretch = fmax(stretch - material->shear * aspect * aspect, 0.5 * stretch);
+    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * width / length, elements);
+    for (int end = 0; end < 2; end++) {
+        SvIndex *first = &first_neighbour[2 * hinge->v[end] + thread];
+        if (*first > 0)
+            add_spring(fabric, *first - 1, hinge->v[!end],
+                       fold_stiffness(material->bend, width, length), elements);
+        *first = hinge->v[!end] + 1;
+    }
+}
+
+void sv_add_springs(const SvFabric *fabric, SvElements *elements) {
+    SvArena scratch = {0};
+    Grid *grids = SV_NEW(&scratch, Grid, fabric->scene->cloth_count);
+    SvIndex *first_neighbour = NULL;
+    for (int c = 0; c < fabric->scene->cloth_count; c++) {
+        const SvCloth *cloth = &fabric->scene->cloths[c];
+        if (cloth->model != SV_MODEL_SPRINGS || cloth->mesh)
+            continue;
+        grids[c] = grid_of(cloth);
+        if (!first_neighbour)
+            first_neighbour =
+                SV_NEW(&scratch, SvIndex, 2 * (size_t)fabric->subdomain->rest.vertex_count);
+    }
+    for (SvIndex e = 0; e < fabric->hinges.count; e++) {
+        const SvHinge *hinge = &fabric->hinges.at[e];
+        const SvCloth *cloth = sv_cloth_at(fabric, hinge->v[0]);
+        if (cloth->model == SV_MODEL_SPRINGS && cloth->mesh)
+            add_mesh_springs(fabric, hinge, elements);
+        else if (cloth->model == SV_MODEL_SPRINGS && first_neighbour)
+            add_grid_springs(fabric, &grids[cloth - fabric->scene->cloths], hinge, first_neighbour,
+                             elements);
+    }
+    sv_arena_free(&scratch);
+}

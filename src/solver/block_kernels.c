@@ -1,0 +1,236 @@
+#include "solver/block_kernels.h"
+
+#include <stddef.h>
+
+#include "solver/instructions.h"
+
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
+// A sweep carries a local residual outwards through ever smaller numbers, and each denormal among
+// them would cost a hundred cycles. Returns the mode to restore.
+static inline unsigned flush_denormals(void) {
+#ifdef __SSE__
+    enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
+    unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | FLUSH_RESULTS | FLUSH_OPERANDS);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+static inline void restore_mode(unsigned mode) {
+#ifdef __SSE__
+    _mm_setcsr(mode);
+#else
+    (void)mode;
+#endif
+}
+
+// Asks for a row's worth of blocks well ahead, or behind if `direction` is -1. The processor's own
+// prefetcher stops at every page.
+static inline void prefetch_row(const SvBlock *row, int direction) {
+    enum { DISTANCE = 2048, LINE = 64 };
+    for (int line = 0; line < 4; line++)
+        __builtin_prefetch((const char *)row + direction * DISTANCE + line * LINE);
+}
+
+static void multiply(const SvMatrix *a, SvRange rows, const SvQuad *restrict x,
+                     SvQuad *restrict y) {
+    const SvIndex *start = a->start, *columns = a->columns;
+    const SvBlock *blocks = a->blocks, *anchors = a->blocks + a->anchor_slot;
+    unsigned mode = flush_denormals();
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        SvQuad own = x[i];
+        SvProducts sum = {0};
+        sv_add_product(&sum, &anchors[i], own);
+        prefetch_row(&blocks[start[i]], 1);
+        for (ptrdiff_t k = start[i], end = start[i + 1]; k < end; k++) {
+            SvQuad difference = x[columns[k]] - own;
+            sv_add_product(&sum, &blocks[k], difference);
+            y[columns[k]] = sv_less_transposed_product(y[columns[k]], &blocks[k], difference);
+        }
+        y[i] = sv_products_total(sum);
+    }
+    restore_mode(mode);
+}
+
+static void multiply_border(const SvBorder *border, int patch, const SvQuad *restrict x,
+                            SvQuad *restrict y) {
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
+        SvQuad own = x[border->rows[r]], sum = {0};
+        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
+            sum += sv_block_times(&border->blocks[k], x[border->columns[k]] - own);
+        y[border->rows[r]] += sum;
+    }
+}
+
+static void subtract_border(const SvBorder *border, int patch, const SvQuad *restrict x,
+                            SvQuad *restrict y) {
+    unsigned mode = flush_denormals();
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
+        SvQuad sum = {0};
+        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
+            sum += sv_block_times(&border->blocks[k], x[border->columns[k]]);
+        y[border->rows[r]] -= sum;
+    }
+    restore_mode(mode);
+}
+
+// The diagonal is symmetric, so a block may stand in for its transpose until the sum is averaged
+// with its own.
+static void sum_diagonal(SvMatrix *a, int patch) {
+    SvRange rows = sv_patch_rows(&a->layout, patch);
+    const SvBlock *blocks = a->blocks;
+    const SvBorder *border = &a->border;
+    SvBlock *diagonal = a->blocks + a->diagonal_slot;
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        SvBlock sum = blocks[a->anchor_slot + i];
+        for (ptrdiff_t k = a->start[i], end = a->start[i + 1]; k < end; k++) {
+            sv_block_accumulate(&sum, -1, &blocks[k]);
+            sv_block_accumulate(&diagonal[a->columns[k]], -1, &blocks[k]);
+        }
+        diagonal[i] = sum;
+    }
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
+        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
+            sv_block_accumulate(&diagonal[border->rows[r]], -1, &blocks[k]);
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        float *at = diagonal[i].at;
+        at[3] = at[7] = 0.5F * (at[3] + at[7]);
+        at[4] = at[8] = 0.5F * (at[4] + at[8]);
+        at[5] = at[6] = 0.5F * (at[5] + at[6]);
+    }
+}
+
+static void invert(const SvBlock *blocks, SvRange rows, SvInverse *inverses) {
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        const float *at = blocks[i].at;
+        // The shift covers the rounding of the sums, which could else turn a soft direction
+        // negative.
+        double shift = 1e-6 * (at[0] + at[1] + at[2]);
+        double xx = at[0] + shift, yy = at[1] + shift, zz = at[2] + shift;
+        double xy = at[3], yz = at[4], zx = at[5];
+        double minor_xx = yy * zz - yz * yz, minor_xy = yz * zx - xy * zz,
+               minor_zx = xy * yz - yy * zx;
+        double determinant = xx * minor_xx + xy * minor_xy + zx * minor_zx;
+        double scale = determinant > 0 ? 1 / determinant : 0;
+        inverses[i] = (SvInverse){
+            sv_quad(sv_scale(scale, (SvVec3){minor_xx, xx * zz - zx * zx, xx * yy - xy * xy})),
+            sv_quad(sv_scale(scale, (SvVec3){minor_xy, xy * zx - xx * yz, minor_zx}))};
+    }
+}
+
+// b_i - sum of A_ij x_j left of the diagonal.
+static inline SvQuad gather_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
+                                ptrdiff_t end, const SvQuad *x, SvQuad b) {
+    SvProducts sum = {{-b}};
+    for (ptrdiff_t k = begin; k < end; k++)
+        sv_add_product(&sum, &blocks[k], x[columns[k]]);
+    return -sv_products_total(sum);
+}
+
+// y_j -= A_ji x_i for the same blocks.
+static inline void scatter_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
+                               ptrdiff_t end, SvQuad x, SvQuad *y) {
+    for (ptrdiff_t k = begin; k < end; k++)
+        y[columns[k]] = sv_less_transposed_product(y[columns[k]], &blocks[k], x);
+}
+
+static void sweep_down(const SvMatrix *a, const SvInverse *inverses, SvRange rows, const SvQuad *b,
+                       SvQuad *restrict x, SvQuad *restrict residual) {
+    const SvIndex *start = a->start, *columns = a->columns;
+    const SvBlock *blocks = a->blocks;
+    unsigned mode = flush_denormals();
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        ptrdiff_t begin = start[i], end = start[i + 1];
+        prefetch_row(&blocks[begin], 1);
+        x[i] = sv_inverse_times(&inverses[i], gather_row(blocks, columns, begin, end, x, b[i]));
+        residual[i] = (SvQuad){0};
+        scatter_row(blocks, columns, begin, end, x[i], residual);
+    }
+    restore_mode(mode);
+}
+
+static void sweep_up(const SvMatrix *a, const SvInverse *inverses, SvRange rows, SvQuad *restrict b,
+                     SvQuad *restrict x) {
+    const SvIndex *start = a->start, *columns = a->columns;
+    const SvBlock *blocks = a->blocks;
+    unsigned mode = flush_denormals();
+    for (SvIndex i = rows.end - 1; i >= rows.begin; i--) {
+        ptrdiff_t begin = start[i], end = start[i + 1];
+        prefetch_row(&blocks[begin], -1);
+        // b[i] comes last, because the row before has only just changed it.
+        SvQuad rest = gather_row(blocks, columns, begin, end, x, (SvQuad){0});
+        x[i] = sv_inverse_times(&inverses[i], rest + b[i]);
+        scatter_row(blocks, columns, begin, end, x[i], b);
+    }
+    restore_mode(mode);
+}
+
+static void sum_quads(const SvSums *sums, SvRange range, const SvQuad *sources, SvQuad *results) {
+    const SvTerm *terms = sums->terms;
+    unsigned mode = flush_denormals();
+    for (SvIndex r = range.begin; r < range.end; r++) {
+        SvQuad sum = {0};
+        for (SvIndex k = sums->start[r]; k < sums->start[r + 1]; k++)
+            sum += terms[k].weight * sources[terms[k].source];
+        results[r] = sum;
+    }
+    restore_mode(mode);
+}
+
+// A block's three wrapped diagonals.
+typedef struct Diagonals {
+    SvQuad of[3];
+} Diagonals;
+
+static inline Diagonals sum_of(const SvSums *sums, ptrdiff_t which, const SvBlock *sources) {
+    const SvTerm *terms = sums->terms;
+    Diagonals sum = {0};
+    for (ptrdiff_t k = sums->start[which], end = sums->start[which + 1]; k < end; k++)
+        for (int d = 0; d < 3; d++)
+            sum.of[d] += terms[k].weight * sv_load_quad(sources[terms[k].source].at + 3 * d);
+    return sum;
+}
+
+static inline void store_block(SvBlock *block, SvQuad main, SvQuad upper, SvQuad lower) {
+    sv_store_quad(block->at, SV_SHUFFLE(main, upper, 0, 1, 2, 4));
+    sv_store_quad(block->at + 4, SV_SHUFFLE(upper, lower, 1, 2, 4, 5));
+    block->at[8] = lower[2];
+}
+
+static void sum_blocks(const SvSums *sums, SvRange range, const SvBlock *sources,
+                       SvBlock *results) {
+    for (SvIndex r = range.begin; r < range.end; r++) {
+        Diagonals sum = sum_of(sums, r, sources);
+        store_block(&results[r], sum.of[0], sum.of[1], sum.of[2]);
+    }
+}
+
+static void sum_block_pairs(const SvSums *sums, SvRange range, const SvBlock *sources,
+                            SvBlock *results) {
+    unsigned mode = flush_denormals();
+    for (ptrdiff_t r = range.begin; r < range.end; r++) {
+        Diagonals plain = sum_of(sums, 2 * r, sources), turned = sum_of(sums, 2 * r + 1, sources);
+        store_block(&results[r], plain.of[0] + turned.of[0], plain.of[1] + sv_yzx(turned.of[2]),
+                    plain.of[2] + sv_zxy(turned.of[1]));
+    }
+    restore_mode(mode);
+}
+
+static void prolong(const SvParents *parents, SvRange rows, const SvQuad *coarse, SvQuad *fine) {
+    unsigned mode = flush_denormals();
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        const SvTerm *of = parents[i].of;
+        fine[i] += of[0].weight * coarse[of[0].source] + of[1].weight * coarse[of[1].source] +
+                   of[2].weight * coarse[of[2].source];
+    }
+    restore_mode(mode);
+}
+
+const SvBlockKernels SV_FOR_THIS_SET(sv_block_kernels) = {
+    multiply, multiply_border, subtract_border, sum_diagonal,    invert, sweep_down,
+    sweep_up, sum_quads,       sum_blocks,      sum_block_pairs, prolong};

@@ -1,0 +1,58 @@
+// The loops over 3 x 3 blocks, compiled once for each instruction set. Each takes one thread's
+// share.
+//
+// They are bound by memory, so each reads a stored block once and uses it for both of its rows.
+#ifndef SV_SOLVER_BLOCK_KERNELS_H
+#define SV_SOLVER_BLOCK_KERNELS_H
+
+#include "solver/matrix.h"
+
+typedef struct SvTerm {
+    SvIndex source;
+    float weight;
+} SvTerm;
+
+// Sum k is that of terms[start[k]] up to terms[start[k + 1]].
+typedef struct SvSums {
+    SvIndex *start;
+    SvTerm *terms;
+} SvSums;
+
+// The coarse vertices that a fine one is interpolated from. An unused one has no weight.
+typedef struct SvParents {
+    SvTerm of[3];
+} SvParents;
+
+typedef struct SvBlockKernels {
+    // y = A x, leaving out the border.
+    void (*multiply)(const SvMatrix *a, SvRange rows, const SvQuad *x, SvQuad *y);
+    // y_i += sum of A_ij (x_j - x_i) over the border.
+    void (*multiply_border)(const SvBorder *border, int patch, const SvQuad *x, SvQuad *y);
+    // y_i -= sum of A_ij x_j over the border.
+    void (*subtract_border)(const SvBorder *border, int patch, const SvQuad *x, SvQuad *y);
+
+    // Derives the diagonal blocks from the anchors and the couplings.
+    void (*sum_diagonal)(SvMatrix *a, int patch);
+    void (*invert)(const SvBlock *blocks, SvRange rows, SvInverse *inverses);
+
+    // A forward Gauss-Seidel sweep from x = 0, and the residual that it leaves, both without the
+    // border.
+    void (*sweep_down)(const SvMatrix *a, const SvInverse *inverses, SvRange rows, const SvQuad *b,
+                       SvQuad *x, SvQuad *residual);
+    // A backward sweep from the given x, without the border. It uses up b.
+    void (*sweep_up)(const SvMatrix *a, const SvInverse *inverses, SvRange rows, SvQuad *b,
+                     SvQuad *x);
+
+    void (*sum_quads)(const SvSums *sums, SvRange range, const SvQuad *sources, SvQuad *results);
+    void (*sum_blocks)(const SvSums *sums, SvRange range, const SvBlock *sources, SvBlock *results);
+    // Result k is sum 2 k plus the transpose of sum 2 k + 1.
+    void (*sum_block_pairs)(const SvSums *sums, SvRange range, const SvBlock *sources,
+                            SvBlock *results);
+    // fine += P coarse
+    void (*prolong)(const SvParents *parents, SvRange rows, const SvQuad *coarse, SvQuad *fine);
+} SvBlockKernels;
+
+extern const SvBlockKernels sv_block_kernels_portable, sv_block_kernels_avx2,
+    sv_block_kernels_avx512;
+
+#endif

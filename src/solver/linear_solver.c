@@ -1,0 +1,208 @@
+#include "solver/linear_solver.h"
+
+#include <petscksp.h>
+#include <stdlib.h>
+
+#include "partition/petsc_call.h"
+#include "solver/plain_matrix.h"
+#include "solver/preconditioner.h"
+#include "solver/threaded_vec.h"
+
+// Below this tolerance the rounding of single-precision blocks would show in the answer.
+static const double EXACT_BELOW = 1e-6;
+
+enum { MOST_ITERATIONS = 50000 };
+
+struct SvLinearSolver {
+    SvArena arena;
+    bool plain; // the `petsc` path
+    SvMatrix matrix;
+    SvOperator product;
+    SvShell shell;
+    KSP ksp;
+    Mat mat;
+    Vec b, x;
+    SvMat3 *plain_diagonal;
+};
+
+static SvStatus check_options(MPI_Comm comm, PetscErrorCode code, SvError *error) {
+    SvStatus status = SV_OK;
+    if (code != 0) {
+        const char *kind = NULL;
+        char *detail = NULL;
+        PetscErrorMessage(code, &kind, &detail);
+        const char *cause = detail && *detail ? detail : kind ? kind : "unknown error";
+        status = sv_fail(error, SV_BAD_INPUT, "PETSc cannot work with the options after '--': %.*s",
+                         (int)strcspn(cause, "\n"), cause);
+    }
+    return sv_agree(comm, status, error);
+}
+
+typedef void Application(SvLinearSolver *solver, const SvVec3 *in, SvVec3 *out);
+
+static PetscErrorCode apply_to_vecs(Application *apply, SvLinearSolver *solver, Vec in, Vec out) {
+    const PetscScalar *from;
+    PetscScalar *to;
+    SV_PETSC(VecGetArrayRead(in, &from));
+    SV_PETSC(VecGetArrayWrite(out, &to));
+    apply(solver, (const SvVec3 *)from, (SvVec3 *)to);
+    SV_PETSC(VecRestoreArrayWrite(out, &to));
+    return VecRestoreArrayRead(in, &from);
+}
+
+static PetscErrorCode multiply_for_petsc(Mat mat, Vec x, Vec y) {
+    SvLinearSolver *solver;
+    SV_PETSC(MatShellGetContext(mat, &solver));
+    return apply_to_vecs(sv_linear_multiply, solver, x, y);
+}
+
+static void precondition(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x) {
+    sv_shell_apply(&solver->shell, b, x);
+}
+
+static PetscErrorCode precondition_for_petsc(PC pc, Vec b, Vec x) {
+    SvLinearSolver *solver;
+    SV_PETSC(PCShellGetContext(pc, &solver));
+    return apply_to_vecs(precondition, solver, b, x);
+}
+
+// The Krylov method takes its work vectors from here.
+static PetscErrorCode vecs_for_petsc(Mat mat, Vec *right, Vec *left) {
+    SvLinearSolver *solver;
+    SV_PETSC(MatShellGetContext(mat, &solver));
+    if (right)
+        SV_PETSC(VecDuplicate(solver->x, right));
+    return left ? VecDuplicate(solver->x, left) : 0;
+}
+
+static SvStatus create_ksp(SvLinearSolver *solver, MPI_Comm comm, double tolerance,
+                           SvError *error) {
+    PC pc;
+    SV_PETSC(KSPCreate(comm, &solver->ksp));
+    SV_PETSC(KSPSetType(solver->ksp, KSPCG));
+    SV_PETSC(KSPSetNormType(solver->ksp, KSP_NORM_UNPRECONDITIONED));
+    // CG's residual may rise a long way while its error falls, so nothing counts as divergence.
+    SV_PETSC(KSPSetTolerances(solver->ksp, tolerance, 1e-25, 1e30, MOST_ITERATIONS));
+    SV_PETSC(KSPGetPC(solver->ksp, &pc));
+    SV_PETSC(PCSetType(pc, solver->plain ? PCPBJACOBI : PCSHELL));
+    SV_TRY(check_options(comm, KSPSetFromOptions(solver->ksp), error));
+    PetscBool is_shell;
+    SV_PETSC(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &is_shell));
+    if (!solver->plain && !is_shell)
+        return sv_fail(
+            error, SV_BAD_INPUT,
+            "-pc_type needs a plain PETSc matrix; add --set solver.preconditioner=petsc");
+    return SV_OK;
+}
+
+static SvStatus connect_shells(SvLinearSolver *solver, SvError *error) {
+    const SvLayout *layout = &solver->matrix.layout;
+    PetscInt size = 3 * solver->matrix.row_count;
+    PC pc;
+    solver->x = sv_threaded_vec_create(layout);
+    solver->b = sv_threaded_vec_create(layout);
+    SV_PETSC(MatCreateShell(layout->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, solver,
+                            &solver->mat));
+    SV_PETSC(MatShellSetOperation(solver->mat, MATOP_MULT, (void (*)(void))multiply_for_petsc));
+    SV_PETSC(MatShellSetOperation(solver->mat, MATOP_CREATE_VECS, (void (*)(void))vecs_for_petsc));
+    SV_PETSC(MatSetOption(solver->mat, MAT_SPD, PETSC_TRUE));
+    SV_PETSC(KSPSetOperators(solver->ksp, solver->mat, solver->mat));
+    SV_PETSC(KSPGetPC(solver->ksp, &pc));
+    SV_PETSC(PCShellSetContext(pc, solver));
+    SV_PETSC(PCShellSetApply(pc, precondition_for_petsc));
+    return check_options(layout->comm, KSPSetUp(solver->ksp), error);
+}
+
+static SvStatus connect_plain(SvLinearSolver *solver, const SvPattern *pattern, SvError *error) {
+    MPI_Comm comm = solver->matrix.layout.comm;
+    solver->plain_diagonal = SV_NEW(&solver->arena, SvMat3, solver->matrix.row_count);
+    SV_PETSC(MatCreate(comm, &solver->mat));
+    SV_TRY(check_options(
+        comm, sv_plain_matrix_set_up(solver->mat, &solver->matrix, &pattern->graph), error));
+    SV_PETSC(MatCreateVecs(solver->mat, &solver->x, &solver->b));
+    SV_PETSC(KSPSetOperators(solver->ksp, solver->mat, solver->mat));
+    return SV_OK;
+}
+
+static SvLayout layout_of(const SvSubdomain *subdomain) {
+    SvIndex owned = subdomain->owned_count;
+    SvGhosts numbering = {subdomain->rank_start[sv_rank(subdomain->comm)], owned,
+                          subdomain->rest.vertex_count - owned, subdomain->global + owned};
+    return (SvLayout){subdomain->comm, subdomain->rank_start, numbering, subdomain->patch_count,
+                      subdomain->patch_start};
+}
+
+SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *pattern,
+                                 const SvSolverSettings *settings, SvInstructions instructions,
+                                 SvLinearSolver **created, SvError *error) {
+    SvLinearSolver *solver = *created = sv_allocate(1, sizeof *solver);
+    solver->plain = settings->preconditioner == SV_PC_PETSC;
+    SV_TRY(create_ksp(solver, subdomain->comm, settings->tolerance, error));
+    PetscReal tolerance; // -ksp_rtol has the last word
+    SV_PETSC(KSPGetTolerances(solver->ksp, &tolerance, NULL, NULL, NULL));
+
+    SvLayout layout = layout_of(subdomain);
+    solver->matrix = sv_matrix_create(&solver->arena, &layout, &pattern->graph,
+                                      solver->plain || tolerance < EXACT_BELOW);
+    solver->product = sv_operator_create(&solver->arena, &solver->matrix,
+                                         SV_CHOOSE(sv_block_kernels, instructions));
+    if (solver->plain)
+        return connect_plain(solver, pattern, error);
+    SV_TRY(connect_shells(solver, error));
+    sv_shell_create(&solver->arena, settings->preconditioner, &solver->matrix, pattern, subdomain,
+                    &solver->product, &solver->shell);
+    return SV_OK;
+}
+
+void sv_linear_solver_destroy(SvLinearSolver *solver) {
+    if (!solver)
+        return;
+    SV_PETSC(KSPDestroy(&solver->ksp));
+    SV_PETSC(MatDestroy(&solver->mat));
+    SV_PETSC(VecDestroy(&solver->b));
+    SV_PETSC(VecDestroy(&solver->x));
+    sv_shell_destroy(&solver->shell);
+    sv_matrix_destroy(&solver->matrix);
+    sv_arena_free(&solver->arena);
+    free(solver);
+}
+
+SvMatrix *sv_linear_matrix(SvLinearSolver *solver) {
+    return &solver->matrix;
+}
+
+void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y) {
+    sv_operator_apply(&solver->product, x, y);
+}
+
+SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error) {
+    if (!solver->plain) {
+        sv_shell_prepare(&solver->shell);
+        return SV_OK;
+    }
+    sv_plain_matrix_fill(solver->mat, &solver->matrix, solver->plain_diagonal);
+    PetscErrorCode code = KSPSetUp(solver->ksp);
+    return check_options(solver->matrix.layout.comm,
+                         code != 0 ? code : KSPSetUpOnBlocks(solver->ksp), error);
+}
+
+SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int *iterations,
+                         SvError *error) {
+    SV_PETSC(VecPlaceArray(solver->b, (const PetscScalar *)b));
+    SV_PETSC(VecPlaceArray(solver->x, (const PetscScalar *)x));
+    PetscErrorCode code = KSPSolve(solver->ksp, solver->b, solver->x);
+    // A solve that PETSc abandons leaves its vectors locked, and they are not used again.
+    SV_TRY(check_options(solver->matrix.layout.comm, code, error));
+    SV_PETSC(VecResetArray(solver->b));
+    SV_PETSC(VecResetArray(solver->x));
+
+    PetscInt count;
+    KSPConvergedReason reason;
+    SV_PETSC(KSPGetIterationNumber(solver->ksp, &count));
+    SV_PETSC(KSPGetConvergedReason(solver->ksp, &reason));
+    *iterations += (int)count;
+    if (reason < 0)
+        return sv_fail(error, SV_FAILED, "the linear solve stopped after %d iterations (%s)",
+                       (int)count, KSPConvergedReasons[reason]);
+    return SV_OK;
+}

@@ -1,0 +1,35 @@
+// The linear solve: PETSc's Krylov method over our matrix and preconditioners.
+#ifndef SV_SOLVER_LINEAR_SOLVER_H
+#define SV_SOLVER_LINEAR_SOLVER_H
+
+#include "partition/subdomain.h"
+#include "solver/instructions.h"
+#include "solver/matrix.h"
+#include "solver/pattern.h"
+
+// Everything here is collective, except sv_linear_matrix.
+typedef struct SvLinearSolver SvLinearSolver;
+
+// Reads PETSc's options. Destroy `*created` even after a failure.
+SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *pattern,
+                                 const SvSolverSettings *settings, SvInstructions instructions,
+                                 SvLinearSolver **created, SvError *error);
+
+// Accepts NULL.
+void sv_linear_solver_destroy(SvLinearSolver *solver);
+
+// The matrix to assemble into.
+SvMatrix *sv_linear_matrix(SvLinearSolver *solver);
+
+// y = A x. Vectors have an entry per owned vertex.
+void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y);
+
+// Sets up the preconditioner for the matrix as it now is. SV_BAD_INPUT means that PETSc's options
+// ask for something that it cannot do.
+SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error);
+
+// Solves A x = b from x = 0, and adds to `*iterations`. SV_FAILED means no convergence.
+SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int *iterations,
+                         SvError *error);
+
+#endif

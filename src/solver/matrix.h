@@ -1,0 +1,97 @@
+// A symmetric matrix of 3 x 3 blocks on a fixed pattern, spread over ranks and patches.
+//
+// It is held as (A x)_i = anchor_i x_i + sum_j A_ij (x_j - x_i). The anchors are the terms that tie
+// a vertex to the world, such as inertia, and can be 10^5 times smaller than the couplings: summed
+// into one diagonal, single precision would round them away.
+#ifndef SV_SOLVER_MATRIX_H
+#define SV_SOLVER_MATRIX_H
+
+#include <stdbool.h>
+
+#include "base/threads.h"
+#include "mesh/graph.h"
+#include "partition/ghosts.h"
+#include "solver/block.h"
+
+// Who holds which rows.
+typedef struct SvLayout {
+    MPI_Comm comm;
+    const SvGlobal *rank_start;
+    SvGhosts numbering; // the rows are its owned vertices, and the columns all of them
+    int patch_count;
+    const SvIndex *patch_start;
+} SvLayout;
+
+// Couplings that are stored in the rows of both their ends, for the few rows that have any.
+typedef struct SvBorder {
+    SvIndex row_count;
+    SvIndex *patch_start; // into `rows`
+    SvIndex *rows;
+    SvIndex *start; // per listed row, into `columns` and `blocks`
+    SvIndex *columns;
+    SvBlock *blocks;
+} SvBorder;
+
+// Within a patch only the blocks left of the diagonal are stored, and stand for their transposes
+// too. Couplings between patches, be they threads or ranks, make up the border.
+//
+// Each block has a slot in `blocks`: those within patches, the border's, a diagonal per row
+// (derived from the rest), an anchor per row, and a place per patch for what nobody needs.
+typedef struct SvMatrix {
+    SvLayout layout;
+    SvHalo *halo; // fills the ghost columns of a vector
+    SvIndex row_count, column_count;
+    SvIndex *start; // per row, the slots left of the diagonal
+    SvBorder border;
+    SvIndex diagonal_slot, anchor_slot, spare_slot, slot_count; // the first of each kind
+    SvIndex *columns;                                           // per slot below diagonal_slot
+    SvBlock *blocks;
+    SvExactBlock *exact; // NULL, or all slots again in double precision, which `blocks` rounds
+} SvMatrix;
+
+// Twice a slot, plus one where the block that is meant is the transpose of the one stored.
+typedef SvIndex SvPlace;
+
+// `pattern` has the sorted columns of each row, without the diagonal. Collective.
+SvMatrix sv_matrix_create(SvArena *arena, const SvLayout *layout, const SvGraph *pattern,
+                          bool exact);
+
+// Collective. The arrays go with their arena.
+void sv_matrix_destroy(SvMatrix *matrix);
+
+static inline SvRange sv_patch_rows(const SvLayout *layout, int patch) {
+    return (SvRange){layout->patch_start[patch], layout->patch_start[patch + 1]};
+}
+
+static inline bool sv_in_range(SvRange range, SvIndex i) {
+    return i >= range.begin && i < range.end;
+}
+
+// Where `patch` keeps block (i, j) of the pattern; its spare slot if neither row is its own.
+SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j);
+
+// Zeroes the patch's couplings and anchors.
+void sv_matrix_clear(SvMatrix *matrix, int patch);
+
+// Brings the patch's couplings in `blocks` up to date with `exact`, if there is one.
+void sv_matrix_round(SvMatrix *matrix, int patch);
+
+// A block at the best precision that is held.
+static inline SvMat3 sv_matrix_get(const SvMatrix *matrix, SvIndex slot) {
+    return sv_unpack_block(matrix->exact ? matrix->exact[slot]
+                                         : sv_widen_block(matrix->blocks[slot]));
+}
+
+static inline void sv_matrix_set(SvMatrix *matrix, SvIndex slot, SvMat3 block) {
+    SvExactBlock packed = sv_exact_block(block);
+    if (matrix->exact)
+        matrix->exact[slot] = packed;
+    matrix->blocks[slot] = sv_round_block(packed);
+}
+
+static inline void sv_matrix_add_anchor(SvMatrix *matrix, SvIndex row, double scale, SvMat3 block) {
+    SvIndex slot = matrix->anchor_slot + row;
+    sv_matrix_set(matrix, slot, sv_mat_add_scaled(sv_matrix_get(matrix, slot), scale, block));
+}
+
+#endif

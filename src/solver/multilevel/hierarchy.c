@@ -1,0 +1,138 @@
+#include "solver/multilevel/hierarchy.h"
+
+#include <stdlib.h>
+
+#include "solver/multilevel/cholesky.h"
+#include "solver/multilevel/galerkin.h"
+
+enum { MOST_LEVELS = 32 };
+
+typedef struct Level {
+    SvSmoother *smoother;
+    SvQuad *b, *x, *residual;
+    // Of the levels below the finest, with the way from the level above.
+    SvTransfer transfer;
+    SvGalerkin galerkin;
+    SvMatrix matrix;
+    SvSmoother own_smoother;
+} Level;
+
+struct SvHierarchy {
+    SvArena arena;
+    int count;
+    Level levels[MOST_LEVELS];
+    bool direct; // the last level is factorised, not just smoothed
+    SvCholesky cholesky;
+};
+
+static SvGlobal size_of(const SvMatrix *matrix) {
+    return matrix->layout.rank_start[sv_rank_count(matrix->layout.comm)];
+}
+
+// Makes `level` from `fine`, and returns its mesh, from `scratch`.
+static SvLevelMesh coarsen(SvArena *arena, const SvLevelMesh *fine, const SvBlockKernels *kernels,
+                           Level *level, SvArena *scratch) {
+    SvLevelMesh mesh = {.matrix = &level->matrix};
+    SvSite *owned_sites;
+    level->transfer = sv_transfer_create(arena, fine, kernels, scratch, &owned_sites);
+    level->galerkin =
+        sv_galerkin_create(arena, fine, &level->transfer, &level->matrix, scratch, &mesh.pattern);
+    level->own_smoother = sv_smoother_create(arena, &level->matrix, kernels);
+    level->smoother = &level->own_smoother;
+
+    const SvMatrix *matrix = &level->matrix;
+    // Ghost columns and ghost parents take turns in the vectors' tails. Entry 0 always exists,
+    // because parents without weight point there.
+    SvIndex length = 1 + matrix->row_count +
+                     SV_MAX(matrix->layout.numbering.count, level->transfer.coarse.numbering.count);
+    level->b = SV_NEW(arena, SvQuad, length);
+    level->x = SV_NEW(arena, SvQuad, length);
+    level->residual = SV_NEW(arena, SvQuad, matrix->row_count);
+
+    mesh.sites = SV_NEW(scratch, SvSite, matrix->column_count);
+    memcpy(mesh.sites, owned_sites, (size_t)matrix->row_count * sizeof(SvSite));
+    sv_halo_update(matrix->halo, sizeof(SvSite), mesh.sites);
+    return mesh;
+}
+
+SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
+                                 const SvSubdomain *subdomain) {
+    SvHierarchy *hierarchy = sv_allocate(1, sizeof *hierarchy);
+    hierarchy->levels[hierarchy->count++].smoother = finest;
+    SvArena scratch = {0};
+    SvLevelMesh mesh = {finest->matrix, *pattern,
+                        SV_NEW(&scratch, SvSite, finest->matrix->column_count)};
+    for (SvIndex i = 0; i < finest->matrix->column_count; i++)
+        mesh.sites[i] = (SvSite){subdomain->rest.positions[i], subdomain->input[i]};
+
+    bool shrinking = true;
+    while (shrinking && size_of(mesh.matrix) > SV_COARSEST_SIZE && hierarchy->count < MOST_LEVELS) {
+        SvArena next_scratch = {0};
+        SvLevelMesh coarse = coarsen(&hierarchy->arena, &mesh, finest->kernels,
+                                     &hierarchy->levels[hierarchy->count++], &next_scratch);
+        shrinking = 10 * size_of(coarse.matrix) <= 8 * size_of(mesh.matrix);
+        sv_arena_free(&scratch);
+        scratch = next_scratch;
+        mesh = coarse;
+    }
+    hierarchy->direct = hierarchy->count > 1 && size_of(mesh.matrix) <= SV_COARSEST_SIZE;
+    if (hierarchy->direct)
+        hierarchy->cholesky = sv_cholesky_create(&hierarchy->arena, mesh.matrix);
+    sv_arena_free(&scratch);
+    return hierarchy;
+}
+
+void sv_hierarchy_destroy(SvHierarchy *hierarchy) {
+    if (!hierarchy)
+        return;
+    for (Level *level = hierarchy->levels + 1; level < hierarchy->levels + hierarchy->count;
+         level++) {
+        sv_transfer_destroy(&level->transfer);
+        sv_galerkin_destroy(&level->galerkin);
+        sv_matrix_destroy(&level->matrix);
+    }
+    sv_arena_free(&hierarchy->arena);
+    free(hierarchy);
+}
+
+static bool is_direct(const SvHierarchy *hierarchy, int depth) {
+    return hierarchy->direct && depth == hierarchy->count - 1;
+}
+
+void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
+    for (int depth = 0; depth < hierarchy->count; depth++) {
+        Level *level = &hierarchy->levels[depth];
+        if (depth > 0)
+            sv_galerkin_update(&level->galerkin, &level->transfer, level[-1].smoother->matrix,
+                               &level->matrix);
+        if (is_direct(hierarchy, depth)) {
+            sv_cholesky_factor(&hierarchy->cholesky, &level->matrix);
+        } else {
+            sv_smoother_prepare(level->smoother);
+            sv_smoother_damp_border(level->smoother);
+        }
+    }
+}
+
+static void cycle(const SvHierarchy *hierarchy, int depth) {
+    const Level *level = &hierarchy->levels[depth], *below = level + 1;
+    if (is_direct(hierarchy, depth)) {
+        sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
+        return;
+    }
+    sv_smooth_down(level->smoother, level->b, level->x, level->residual);
+    if (depth + 1 < hierarchy->count) {
+        sv_restrict(&below->transfer, level->residual, below->b);
+        cycle(hierarchy, depth + 1);
+        sv_prolong(&below->transfer, below->x, level->x);
+    }
+    sv_smooth_up(level->smoother, level->b, level->x);
+}
+
+void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work) {
+    Level *finest = hierarchy->levels;
+    finest->b = b;
+    finest->x = x;
+    finest->residual = work;
+    cycle(hierarchy, 0);
+}

@@ -1,0 +1,25 @@
+// The `multilevel` preconditioner: a V-cycle over Galerkin levels, interpolated on the rest shape.
+#ifndef SV_SOLVER_MULTILEVEL_HIERARCHY_H
+#define SV_SOLVER_MULTILEVEL_HIERARCHY_H
+
+#include "partition/subdomain.h"
+#include "solver/pattern.h"
+#include "solver/smoother.h"
+
+// Everything here is collective.
+typedef struct SvHierarchy SvHierarchy;
+
+// `finest` is the smoother of the subdomain's own matrix, which has `pattern`.
+SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
+                                 const SvSubdomain *subdomain);
+
+// Accepts NULL.
+void sv_hierarchy_destroy(SvHierarchy *hierarchy);
+
+// Call after each change of the finest matrix.
+void sv_hierarchy_prepare(SvHierarchy *hierarchy);
+
+// x = M^-1 b, which uses up b. x has room for ghosts.
+void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work);
+
+#endif

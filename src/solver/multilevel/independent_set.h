@@ -1,0 +1,16 @@
+// Choosing vertices so that no two are neighbours.
+#ifndef SV_SOLVER_MULTILEVEL_INDEPENDENT_SET_H
+#define SV_SOLVER_MULTILEVEL_INDEPENDENT_SET_H
+
+#include "solver/multilevel/level_mesh.h"
+
+typedef enum SvVerdict { SV_PASSED_OVER, SV_CANDIDATE, SV_CHOSEN } SvVerdict;
+
+// Decides on every candidate. `verdicts` has an entry per column, of which the caller fills in the
+// owned ones. Collective.
+//
+// The result is that of one greedy pass in the input's order, whatever the partition. That order
+// takes every other row and column of a grid, and undoes `refine` level by level.
+void sv_choose_independent(const SvLevelMesh *mesh, SvVerdict *verdicts);
+
+#endif

@@ -1,0 +1,39 @@
+// The interpolation P from one level to the next finer one.
+#ifndef SV_SOLVER_MULTILEVEL_TRANSFER_H
+#define SV_SOLVER_MULTILEVEL_TRANSFER_H
+
+#include "solver/block_kernels.h"
+#include "solver/multilevel/courier.h"
+#include "solver/multilevel/level_mesh.h"
+
+// Everything here is collective.
+typedef struct SvTransfer {
+    const SvBlockKernels *kernels;
+    const SvLayout *fine;
+    SvLayout coarse;    // its ghosts are the parents that other ranks own
+    SvParents *parents; // per fine column
+    SvSums children;    // per coarse vertex, owned or ghost: the rows of P^T over own fine rows
+    SvHalo *halo;       // fetches the ghost parents
+    SvCourier courier;  // hands the ghost parents' sums to their owners
+    SvBlock *outbox;    // per ghost parent
+} SvTransfer;
+
+// A level this small is solved directly, on rank 0.
+enum { SV_COARSEST_SIZE = 32 };
+
+// Chooses the coarse vertices and who owns them. The owned ones' sites go into `*sites`, from
+// `scratch`.
+SvTransfer sv_transfer_create(SvArena *arena, const SvLevelMesh *fine,
+                              const SvBlockKernels *kernels, SvArena *scratch, SvSite **sites);
+void sv_transfer_destroy(SvTransfer *transfer);
+
+// A coarse array of quads has room for the ghost parents after its owned entries.
+
+// coarse = P^T fine
+void sv_restrict(const SvTransfer *transfer, const SvQuad *fine, SvQuad *coarse);
+void sv_restrict_blocks(const SvTransfer *transfer, const SvBlock *fine, SvBlock *coarse);
+
+// fine += P coarse
+void sv_prolong(const SvTransfer *transfer, SvQuad *coarse, SvQuad *fine);
+
+#endif

@@ -1,0 +1,67 @@
+#include "solver/operator.h"
+
+SvOperator sv_operator_create(SvArena *arena, const SvMatrix *matrix,
+                              const SvBlockKernels *kernels) {
+    return (SvOperator){matrix, kernels, SV_NEW(arena, SvQuad, matrix->column_count),
+                        SV_NEW(arena, SvQuad, matrix->column_count),
+                        matrix->exact ? SV_NEW(arena, SvVec3, matrix->column_count) : NULL};
+}
+
+void sv_round_vector(SvRange rows, const SvVec3 *from, SvQuad *to) {
+    for (SvIndex i = rows.begin; i < rows.end; i++)
+        to[i] = sv_quad(from[i]);
+}
+
+void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to) {
+    for (SvIndex i = rows.begin; i < rows.end; i++)
+        to[i] = sv_unquad(from[i]);
+}
+
+static void apply_rounded(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
+    const SvMatrix *matrix = product->matrix;
+    const SvLayout *layout = &matrix->layout;
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        sv_round_vector(sv_patch_rows(layout, patch), x, product->x);
+    sv_halo_begin(matrix->halo, sizeof(SvQuad), product->x, product->x + matrix->row_count);
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        product->kernels->multiply(matrix, sv_patch_rows(layout, patch), product->x, product->y);
+    sv_halo_end(matrix->halo);
+    SV_IN_PARALLEL (patch, layout->patch_count) {
+        product->kernels->multiply_border(&matrix->border, patch, product->x, product->y);
+        sv_widen_vector(sv_patch_rows(layout, patch), product->y, y);
+    }
+}
+
+static void multiply_exactly(const SvMatrix *matrix, int patch, const SvVec3 *x, SvVec3 *y) {
+    const SvBorder *border = &matrix->border;
+    SvRange rows = sv_patch_rows(&matrix->layout, patch);
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        y[i] = sv_apply(sv_matrix_get(matrix, matrix->anchor_slot + i), x[i]);
+        for (SvIndex k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+            SvIndex j = matrix->columns[k];
+            SvMat3 block = sv_matrix_get(matrix, k);
+            y[i] = sv_add(y[i], sv_apply(block, sv_sub(x[j], x[i])));
+            y[j] = sv_add(y[j], sv_apply(sv_transpose(block), sv_sub(x[i], x[j])));
+        }
+    }
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
+        for (SvIndex k = border->start[r], i = border->rows[r]; k < border->start[r + 1]; k++)
+            y[i] = sv_add(y[i],
+                          sv_apply(sv_matrix_get(matrix, k), sv_sub(x[matrix->columns[k]], x[i])));
+}
+
+static void apply_exact(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
+    const SvMatrix *matrix = product->matrix;
+    for (SvIndex i = 0; i < matrix->row_count; i++)
+        product->exact_x[i] = x[i];
+    sv_halo_update(matrix->halo, sizeof *x, product->exact_x);
+    SV_IN_PARALLEL (patch, matrix->layout.patch_count)
+        multiply_exactly(matrix, patch, product->exact_x, y);
+}
+
+void sv_operator_apply(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
+    if (product->matrix->exact)
+        apply_exact(product, x, y);
+    else
+        apply_rounded(product, x, y);
+}

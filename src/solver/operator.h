@@ -1,0 +1,23 @@
+// The product of the subdomain's matrix with a vector in double precision.
+#ifndef SV_SOLVER_OPERATOR_H
+#define SV_SOLVER_OPERATOR_H
+
+#include "solver/block_kernels.h"
+
+typedef struct SvOperator {
+    const SvMatrix *matrix;
+    const SvBlockKernels *kernels;
+    SvQuad *x, *y;   // scratch, per column; others may borrow them between products
+    SvVec3 *exact_x; // the same for an exact matrix
+} SvOperator;
+
+SvOperator sv_operator_create(SvArena *arena, const SvMatrix *matrix,
+                              const SvBlockKernels *kernels);
+
+// y = A x, over the owned vertices. The ghosts travel while the patches work. Collective.
+void sv_operator_apply(const SvOperator *product, const SvVec3 *x, SvVec3 *y);
+
+void sv_round_vector(SvRange rows, const SvVec3 *from, SvQuad *to);
+void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to);
+
+#endif

@@ -1,0 +1,51 @@
+#include "solver/preconditioner.h"
+
+void sv_shell_create(SvArena *arena, SvPreconditioner kind, SvMatrix *matrix,
+                     const SvPattern *pattern, const SvSubdomain *subdomain,
+                     const SvOperator *product, SvShell *shell) {
+    *shell = (SvShell){.kind = kind,
+                       .smoother = sv_smoother_create(arena, matrix, product->kernels),
+                       .b = product->y,
+                       .x = product->x,
+                       .work = SV_NEW(arena, SvQuad, matrix->row_count)};
+    if (kind == SV_PC_MULTILEVEL)
+        shell->hierarchy = sv_hierarchy_create(&shell->smoother, pattern, subdomain);
+}
+
+void sv_shell_destroy(SvShell *shell) {
+    sv_hierarchy_destroy(shell->hierarchy);
+    *shell = (SvShell){0};
+}
+
+void sv_shell_prepare(SvShell *shell) {
+    if (shell->hierarchy)
+        sv_hierarchy_prepare(shell->hierarchy);
+    else
+        sv_smoother_prepare(&shell->smoother);
+}
+
+// The one-level preconditioners see nothing beyond their patch.
+static void apply_within(const SvShell *shell, SvRange rows) {
+    const SvSmoother *smoother = &shell->smoother;
+    if (shell->kind == SV_PC_JACOBI) {
+        for (SvIndex i = rows.begin; i < rows.end; i++)
+            shell->x[i] = sv_inverse_times(&smoother->inverses[i], shell->b[i]);
+        return;
+    }
+    smoother->kernels->sweep_down(smoother->matrix, smoother->inverses, rows, shell->b, shell->x,
+                                  shell->work);
+    smoother->kernels->sweep_up(smoother->matrix, smoother->inverses, rows, shell->b, shell->x);
+}
+
+void sv_shell_apply(SvShell *shell, const SvVec3 *b, SvVec3 *x) {
+    const SvLayout *layout = &shell->smoother.matrix->layout;
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        sv_round_vector(sv_patch_rows(layout, patch), b, shell->b);
+    if (shell->hierarchy)
+        sv_hierarchy_cycle(shell->hierarchy, shell->b, shell->x, shell->work);
+    SV_IN_PARALLEL (patch, layout->patch_count) {
+        if (!shell->hierarchy)
+            apply_within(shell, sv_patch_rows(layout, patch));
+        sv_widen_vector(sv_patch_rows(layout, patch), shell->x, x);
+    }
+}
