@@ -1,5 +1,3 @@
-if(TARGET sv_sim)
-    add_executable(selvedge_cli main.c arguments.c run_command.c)
-    set_target_properties(selvedge_cli PROPERTIES OUTPUT_NAME selvedge)
-    target_link_libraries(selvedge_cli PRIVATE sv_run sv_sim sv_scene)
-endif()
+add_executable(selvedge_cli main.c arguments.c run_command.c)
+set_target_properties(selvedge_cli PROPERTIES OUTPUT_NAME selvedge)
+target_link_libraries(selvedge_cli PRIVATE sv_run)

@@ -14,8 +14,17 @@ typedef enum SvStage {
 // One lower-case word.
 const char *sv_stage_name(SvStage stage);
 
-// Stages do not nest. The end adds the time that passed to seconds[stage].
-void sv_stage_begin(SvStage stage, double *seconds);
-void sv_stage_end(SvStage stage, double *seconds);
+typedef struct SvStopwatch {
+    double seconds[SV_STAGE_COUNT];
+    int events[SV_STAGE_COUNT];
+    SvStage running;
+    double started;
+} SvStopwatch;
+
+SvStopwatch sv_stopwatch_create(void);
+
+// Stages do not nest.
+void sv_stage_begin(SvStopwatch *watch, SvStage stage);
+void sv_stage_end(SvStopwatch *watch);
 
 #endif

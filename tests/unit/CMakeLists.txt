@@ -33,6 +33,10 @@ target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURC
 unit_test(series LIBRARIES sv_output PkgConfig::HDF5 RANKS 1 5)
 
 # physics, partition and solver
+unit_test(formulas LIBRARIES sv_physics)
+unit_test(subdomain LIBRARIES sv_partition RANKS 1 5)
+unit_test(assembly LIBRARIES sv_sim RANKS 1 3)
+unit_test(multilevel LIBRARIES sv_sim RANKS 1 7)
 
 # contact
 unit_test(sweep LIBRARIES sv_base)

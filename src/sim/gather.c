@@ -1,0 +1,58 @@
+#include "sim/gather.h"
+
+typedef struct Whereabouts {
+    SvGlobal input, global;
+} Whereabouts;
+
+// No rank knows where every vertex went, so each keeps the directory for an even share of them.
+static SvGlobal *build_directory(SvArena *arena, const SvSubdomain *subdomain, SvGlobal *starts) {
+    int rank = sv_rank(subdomain->comm), ranks = sv_rank_count(subdomain->comm);
+    for (int r = 0; r <= ranks; r++)
+        starts[r] = sv_share_start(subdomain->total_vertices, r, ranks);
+    Whereabouts *own = SV_NEW(arena, Whereabouts, subdomain->owned_count);
+    int *keepers = SV_NEW(arena, int, subdomain->owned_count);
+    for (SvIndex i = 0; i < subdomain->owned_count; i++) {
+        own[i] = (Whereabouts){subdomain->input[i], subdomain->global[i]};
+        keepers[i] = sv_owner_of(starts, ranks, own[i].input);
+    }
+    SvMail mail =
+        sv_route(subdomain->comm, own, keepers, (size_t)subdomain->owned_count, sizeof *own);
+    const Whereabouts *kept = mail.records;
+    SvGlobal *directory = SV_NEW(arena, SvGlobal, mail.count);
+    for (size_t k = 0; k < mail.count; k++)
+        directory[kept[k].input - starts[rank]] = kept[k].global;
+    sv_mail_free(&mail);
+    return directory;
+}
+
+static SvHalo *connect(const SvSubdomain *subdomain, SvGlobal first, SvIndex count) {
+    SvArena scratch = {0};
+    SvGlobal *starts = SV_NEW(&scratch, SvGlobal, sv_rank_count(subdomain->comm) + 1);
+    SvGlobal *directory = build_directory(&scratch, subdomain, starts);
+    SvGlobal *wanted = SV_NEW(&scratch, SvGlobal, count);
+    for (SvIndex k = 0; k < count; k++)
+        wanted[k] = first + k;
+    SvHalo *enquiry = sv_halo_create(subdomain->comm, starts, wanted, count);
+    sv_halo_begin(enquiry, sizeof *wanted, directory, wanted);
+    sv_halo_end(enquiry);
+    sv_halo_destroy(enquiry);
+    SvHalo *halo = sv_halo_create(subdomain->comm, subdomain->rank_start, wanted, count);
+    sv_arena_free(&scratch);
+    return halo;
+}
+
+void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGlobal first,
+                     SvIndex count, size_t size, const void *owned, void *gathered) {
+    bool changed = !gatherer->halo || gatherer->first != first || gatherer->count != count;
+    if (sv_global_count(subdomain->comm, changed) > 0) {
+        sv_gatherer_destroy(gatherer);
+        *gatherer = (SvGatherer){first, count, connect(subdomain, first, count)};
+    }
+    sv_halo_begin(gatherer->halo, size, owned, gathered);
+    sv_halo_end(gatherer->halo);
+}
+
+void sv_gatherer_destroy(SvGatherer *gatherer) {
+    sv_halo_destroy(gatherer->halo);
+    *gatherer = (SvGatherer){0};
+}

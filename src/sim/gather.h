@@ -1,0 +1,20 @@
+// Reading vertex values in the input's order, wherever the partition has put them.
+#ifndef SV_SIM_GATHER_H
+#define SV_SIM_GATHER_H
+
+#include "partition/subdomain.h"
+
+// Everything here is collective. Zero-initialised, a gatherer is ready.
+typedef struct SvGatherer {
+    SvGlobal first, count; // the range that `halo` fetches
+    SvHalo *halo;
+} SvGatherer;
+
+// Copies the values, of `size` bytes each, of a range of vertices. Asking for the same ranges again
+// costs one exchange.
+void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGlobal first,
+                     SvIndex count, size_t size, const void *owned, void *gathered);
+
+void sv_gatherer_destroy(SvGatherer *gatherer);
+
+#endif

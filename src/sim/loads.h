@@ -1,0 +1,23 @@
+// The terms of a step that act on each vertex alone: inertia, gravity, drag and the air.
+#ifndef SV_SIM_LOADS_H
+#define SV_SIM_LOADS_H
+
+#include "sim/state.h"
+#include "sim/system.h"
+
+typedef struct SvLoads {
+    const SvState *start;
+    double step_size;
+    SvMat3 *air; // per owned vertex, in N s/m; NULL without wind
+} SvLoads;
+
+// Sets the air's resistance for the step, from the cloth's shape and speed at its start.
+void sv_meet_air(const SvSystem *system, const SvLoads *loads);
+
+// This rank's part of the loads' potential if the step ends at x.
+double sv_loads_potential(const SvSystem *system, const SvLoads *loads, const SvVec3 *x);
+
+// Adds the loads to the system's forces, zeroes those on held vertices, and sets the anchors.
+void sv_add_loads(SvSystem *system, const SvLoads *loads, const SvVec3 *x);
+
+#endif

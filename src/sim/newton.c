@@ -1,0 +1,123 @@
+#include "sim/newton.h"
+
+enum { MOST_ITERATIONS = 60, MOST_HALVINGS = 12 };
+
+// to = from + scale * by
+static void displace(const SvNewton *newton, SvVec3 *to, const SvVec3 *from, double scale,
+                     const SvVec3 *by) {
+    const SvSubdomain *subdomain = newton->system->subdomain;
+    sv_stage_begin(&newton->system->watch, SV_STAGE_ADVANCE);
+    SV_IN_PARALLEL (patch, subdomain->patch_count)
+        for (SvIndex i = subdomain->patch_start[patch]; i < subdomain->patch_start[patch + 1]; i++)
+            to[i] = sv_add_scaled(from[i], scale, by[i]);
+    sv_stage_end(&newton->system->watch);
+}
+
+// How fast the correction moves the cloth over the step, in m/s: the root mean square by mass, or a
+// share of the fastest vertex's speed if that is more. Waiting for every vertex alike would take
+// dozens of iterations wherever one wrinkle is making up its mind, and more on every larger mesh.
+static double correction_speed(const SvNewton *newton) {
+    const double fastest_share = 1.0 / 30;
+    SvSystem *system = newton->system;
+    const SvSubdomain *subdomain = system->subdomain;
+    double sums[SV_MOST_THREADS], largest = 0;
+    sv_stage_begin(&system->watch, SV_STAGE_ADVANCE);
+#pragma omp parallel for num_threads(subdomain->patch_count) reduction(max : largest)
+    for (int patch = 0; patch < subdomain->patch_count; patch++) {
+        double sum = 0;
+        for (SvIndex i = subdomain->patch_start[patch]; i < subdomain->patch_start[patch + 1];
+             i++) {
+            double square = sv_dot(newton->correction[i], newton->correction[i]);
+            sum += system->mass[i] * square;
+            largest = SV_MAX(largest, square);
+        }
+        sums[patch] = sum;
+    }
+    double mean = sv_global_sum(subdomain->comm, sv_sum_shares(sums, subdomain->patch_count)) /
+                  system->total_mass;
+    largest = sv_global_max(subdomain->comm, largest);
+    sv_stage_end(&system->watch);
+    return fmax(sqrt(mean), fastest_share * sqrt(largest)) / newton->loads.step_size;
+}
+
+// Turns the internal forces at the start of the step into a linear estimate of those at `trial`
+// (Baraff and Witkin 1998). The matrix has no anchors yet, so it is the stiffness alone.
+static void extrapolate_forces(SvNewton *newton) {
+    SvSystem *system = newton->system;
+    displace(newton, newton->correction, newton->trial, -1, newton->loads.start->x);
+    sv_stage_begin(&system->watch, SV_STAGE_FORCES);
+    sv_linear_multiply(system->solver, newton->correction, newton->work);
+    sv_stage_end(&system->watch);
+    displace(newton, system->forces, system->forces, -1, newton->work);
+}
+
+// Solves for the correction that balances the forces, and adds it to `trial`.
+static SvStatus correct(SvNewton *newton, SvError *error) {
+    SvSystem *system = newton->system;
+    sv_stage_begin(&system->watch, SV_STAGE_FORCES);
+    sv_add_loads(system, &newton->loads, newton->trial);
+    sv_apply_cuts(&system->cuts, system->matrix);
+    sv_stage_end(&system->watch);
+
+    sv_stage_begin(&system->watch, SV_STAGE_PRECONDITIONER);
+    SvStatus status = sv_linear_prepare(system->solver, error);
+    sv_stage_end(&system->watch);
+    SV_TRY(status);
+
+    sv_stage_begin(&system->watch, SV_STAGE_SOLVE);
+    status = sv_linear_solve(system->solver, system->forces, newton->correction,
+                             &newton->report->cg_iterations, error);
+    sv_stage_end(&system->watch);
+    newton->report->linear_solves++;
+    newton->report->newton_iterations++;
+    SV_TRY(status);
+    displace(newton, newton->trial, newton->trial, 1, newton->correction);
+    return SV_OK;
+}
+
+// Assembles the system at `trial`, and returns the step's potential there.
+static double evaluate(SvNewton *newton) {
+    SvSystem *system = newton->system;
+    double potential = sv_system_assemble(system, newton->trial, newton->loads.step_size, false);
+    sv_stage_begin(&system->watch, SV_STAGE_FORCES);
+    potential += sv_loads_potential(system, &newton->loads, newton->trial);
+    potential = sv_global_sum(system->subdomain->comm, potential);
+    sv_stage_end(&system->watch);
+    return potential;
+}
+
+// Takes back half of the last correction at a time, until the potential is at most `ceiling`.
+static SvStatus search_line(SvNewton *newton, double ceiling, double *potential, SvError *error) {
+    for (int halvings = 0;; halvings++) {
+        *potential = evaluate(newton);
+        if (*potential <= ceiling)
+            return SV_OK;
+        if (halvings == MOST_HALVINGS)
+            return sv_fail(error, SV_FAILED, "the line search found no lower energy");
+        displace(newton, newton->trial, newton->trial, -ldexp(0.5, -halvings), newton->correction);
+    }
+}
+
+SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
+    const SvSolverSettings *settings = &newton->system->scene->solver;
+    // The first correction is taken whole, as it also moves the pins. Later ones may not exceed the
+    // higher of the last two potentials (Grippo, Lampariello and Lucidi 1986): a good step that
+    // turns stiff cloth also stretches it, which the next one undoes.
+    double latest = INFINITY, ceiling = INFINITY;
+    extrapolate_forces(newton);
+    for (int iteration = 1;; iteration++) {
+        SV_TRY(correct(newton, error));
+        if (settings->newton_iterations == 1 ||
+            correction_speed(newton) <= settings->newton_tolerance)
+            return SV_OK;
+        double potential;
+        SV_TRY(search_line(newton, ceiling, &potential, error));
+        ceiling = iteration == 1 ? potential : fmax(potential, latest);
+        latest = potential;
+        if (iteration == settings->newton_iterations)
+            return SV_OK;
+        if (iteration == MOST_ITERATIONS && settings->newton_iterations == 0)
+            return sv_fail(error, SV_FAILED,
+                           "Newton's method had not converged after %d iterations", iteration);
+    }
+}

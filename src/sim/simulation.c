@@ -1,0 +1,201 @@
+#include "sim/simulation.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/machine.h"
+#include "sim/cores.h"
+#include "sim/gather.h"
+#include "sim/step.h"
+
+// A step that still fails at a thousandth of its size will not succeed.
+enum { MOST_HALVINGS = 10 };
+
+struct SvSimulation {
+    MPI_Comm comm;
+    SvSubdomain subdomain;
+    SvSystem system;
+    SvStepper stepper;
+    SvState state;
+    SvGatherer gatherer;
+    SvStepReport report; // of the step under way
+    SvStepObserver *observer;
+    void *observer_context;
+};
+
+static void warn_on_standard_error(const char *message, void *context) {
+    (void)context;
+    fprintf(stderr, "selvedge: warning: %s\n", message);
+}
+
+SvSimulationDef sv_default_simulation_def(void) {
+    return (SvSimulationDef){.comm = MPI_COMM_WORLD, .warn = warn_on_standard_error};
+}
+
+// The largest scene that the ranks' nodes have the memory for, that rank 0 can cut, and whose
+// connections it can count in 32 bits.
+static SvIndex vertex_limit(MPI_Comm comm) {
+    const double bytes_to_simulate = 2000, bytes_to_cut = 400, most_countable = 3e8;
+    MPI_Comm node;
+    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    double memory = sv_memory_limit(), share = memory / sv_rank_count(node);
+    MPI_Comm_free(&node);
+    double simulable = sv_global_min(comm, share) * sv_rank_count(comm) / bytes_to_simulate;
+    return (SvIndex)fmin(fmin(simulable, memory / bytes_to_cut), most_countable);
+}
+
+static SvStatus distribute(SvSimulation *simulation, const SvScene *scene, int threads,
+                           SvTriangle **triangles, SvError *error) {
+    MPI_Comm comm = simulation->comm;
+    SvWardrobe wardrobe = {0};
+    SvIndex limit = vertex_limit(comm);
+    SvStatus status =
+        sv_rank(comm) == 0 ? sv_wardrobe_build(scene, limit, &wardrobe, error) : SV_OK;
+    status = sv_agree(comm, status, error);
+    if (status == SV_OK)
+        status = sv_subdomain_create(comm, &wardrobe, threads, &simulation->subdomain, error);
+    if (status == SV_OK && triangles && wardrobe.mesh.triangles) {
+        size_t count = (size_t)wardrobe.mesh.triangle_count;
+        *triangles = memcpy(sv_allocate(count, sizeof(SvTriangle)), wardrobe.mesh.triangles,
+                            count * sizeof(SvTriangle));
+    }
+    sv_arena_free(&wardrobe.arena);
+    return status;
+}
+
+static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvSimulationDef *def,
+                       SvTriangle **triangles, SvError *error) {
+    SvStatus status = SV_OK;
+    if (def->threads < 0 || def->threads > SV_MOST_THREADS)
+        status = sv_fail(error, SV_BAD_INPUT, "%d threads per rank were asked for; give 1 to %d",
+                         def->threads, SV_MOST_THREADS);
+    SV_TRY(sv_agree(simulation->comm, status, error));
+    int threads;
+    SvError crowding;
+    bool crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
+    SV_TRY(distribute(simulation, scene, threads, triangles, error));
+    SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
+    simulation->stepper = sv_stepper_create(&simulation->system);
+    simulation->state = sv_initial_state(&simulation->stepper);
+    // Only now, so that bad input gets its one message and no other.
+    if (crowded && def->warn && sv_rank(simulation->comm) == 0)
+        def->warn(crowding.message, def->warn_context);
+    return SV_OK;
+}
+
+SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimulationDef *def,
+                                             SvSimulation **simulation, SvTriangle **triangles,
+                                             SvError *error) {
+    *simulation = sv_allocate(1, sizeof **simulation);
+    MPI_Comm_dup(def->comm, &(*simulation)->comm);
+    if (triangles)
+        *triangles = NULL;
+    SvStatus status = set_up(*simulation, scene, def, triangles, error);
+    if (status == SV_OK)
+        return SV_OK;
+    sv_simulation_destroy(*simulation);
+    *simulation = NULL;
+    if (triangles) {
+        free(*triangles);
+        *triangles = NULL;
+    }
+    return status;
+}
+
+SvStatus sv_simulation_create(const SvScene *scene, const SvSimulationDef *def,
+                              SvSimulation **simulation, SvError *error) {
+    return sv_simulation_create_with_triangles(scene, def, simulation, NULL, error);
+}
+
+void sv_simulation_destroy(SvSimulation *simulation) {
+    if (!simulation)
+        return;
+    sv_gatherer_destroy(&simulation->gatherer);
+    sv_stepper_destroy(&simulation->stepper);
+    sv_system_destroy(&simulation->system);
+    sv_subdomain_destroy(&simulation->subdomain);
+    MPI_Comm_free(&simulation->comm);
+    free(simulation);
+}
+
+static SvStatus announce_step(SvSimulation *simulation, double size, SvError *error) {
+    SvStepReport report = simulation->report;
+    double *seconds = simulation->system.watch.seconds;
+    report.time = simulation->state.time;
+    report.size = size;
+    memcpy(report.seconds, seconds, sizeof report.seconds);
+    memset(seconds, 0, sizeof report.seconds);
+    simulation->report = (SvStepReport){0};
+    return simulation->observer ? simulation->observer(&report, simulation->observer_context, error)
+                                : SV_OK;
+}
+
+// One step, or, if that fails, its two halves.
+static SvStatus step_or_halve(SvSimulation *simulation, double end_time, int halvings,
+                              SvError *error) {
+    double time = simulation->state.time;
+    SvStatus status =
+        sv_step(&simulation->stepper, &simulation->state, end_time, &simulation->report, error);
+    if (status == SV_OK)
+        return announce_step(simulation, end_time - time, error);
+    if (status != SV_FAILED)
+        return status;
+    if (halvings == MOST_HALVINGS)
+        return sv_fail(error, SV_FAILED,
+                       "the step from t = %.6g s failed even at a size of %.3g s: %s; check the "
+                       "scene's units, stiffnesses and speeds",
+                       time, end_time - time, error->message);
+    simulation->report.retries++;
+    SV_TRY(step_or_halve(simulation, 0.5 * (time + end_time), halvings + 1, error));
+    return step_or_halve(simulation, end_time, halvings + 1, error);
+}
+
+SvStatus sv_simulation_advance(SvSimulation *simulation, double time, SvError *error) {
+    double start = simulation->state.time;
+    // The slack keeps rounding from adding a step.
+    double steps = ceil((time - start) / simulation->system.scene->step - 1e-6);
+    if (!(steps >= 0 && steps < 1e15))
+        return sv_fail(error, SV_BAD_INPUT, "cannot advance from t = %g s to t = %g s", start,
+                       time);
+    for (int64_t step = 1, count = (int64_t)steps; step <= count; step++) {
+        double end_time = step == count ? time : start + (time - start) * (double)step / steps;
+        SV_TRY(step_or_halve(simulation, end_time, 0, error));
+    }
+    return SV_OK;
+}
+
+double sv_simulation_time(const SvSimulation *simulation) {
+    return simulation->state.time;
+}
+
+int64_t sv_simulation_vertex_count(const SvSimulation *simulation) {
+    return simulation->subdomain.total_vertices;
+}
+
+SvStatus sv_simulation_positions(SvSimulation *simulation, int64_t first, int64_t count,
+                                 double *positions, SvError *error) {
+    int64_t total = simulation->subdomain.total_vertices;
+    SvStatus status = SV_OK;
+    if (first < 0 || count < 0 || first > total || count > total - first)
+        status = sv_fail(error, SV_BAD_INPUT,
+                         "%" PRId64 " vertices from %" PRId64
+                         " on were asked for, but there are %" PRId64,
+                         count, first, total);
+    SV_TRY(sv_agree(simulation->comm, status, error));
+    sv_gather_range(&simulation->gatherer, &simulation->subdomain, first, (SvIndex)count,
+                    sizeof(SvVec3), simulation->state.x, positions);
+    return SV_OK;
+}
+
+SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation) {
+    const SvSubdomain *subdomain = &simulation->subdomain;
+    return (SvSimulationFacts){subdomain->total_vertices, subdomain->total_triangles,
+                               subdomain->patch_count,
+                               sv_instructions_name(simulation->system.instructions)};
+}
+
+void sv_simulation_observe(SvSimulation *simulation, SvStepObserver *observer, void *context) {
+    simulation->observer = observer;
+    simulation->observer_context = context;
+}

@@ -1,0 +1,110 @@
+#include "sim/system.h"
+
+#include <stdlib.h>
+
+static void weigh(SvSystem *system, const SvFabric *fabric) {
+    const SvMesh *rest = &system->subdomain->rest;
+    for (SvIndex t = 0; t < rest->triangle_count; t++) {
+        const SvIndex *v = rest->triangles[t].v;
+        for (int corner = 0; corner < 3; corner++)
+            system->mass[v[corner]] +=
+                sv_cloth_at(fabric, v[0])->material.density * fabric->area[t] / 3;
+    }
+    sv_halo_update(system->subdomain->halo, sizeof(double), system->mass);
+    system->total_mass = sv_global_sum(system->subdomain->comm,
+                                       sv_sum_shares(system->mass, system->subdomain->owned_count));
+}
+
+// A step that ends on the release time, give or take rounding, is still held.
+static bool lasts_until(const SvPin *pin, double time) {
+    return time <= pin->until * (1 + 1e-12);
+}
+
+static int count_released(const SvScene *scene, double time) {
+    int count = 0;
+    for (int p = 0; p < scene->pin_count; p++)
+        count += !lasts_until(&scene->pins[p], time);
+    return count;
+}
+
+static void mark_held(SvSystem *system, double time) {
+    const SvSubdomain *subdomain = system->subdomain;
+    for (SvIndex i = 0; i < subdomain->rest.vertex_count; i++)
+        system->held[i] =
+            system->mass[i] == 0 || (subdomain->pin[i] != SV_NONE &&
+                                     lasts_until(&system->scene->pins[subdomain->pin[i]], time));
+    system->released_pins = count_released(system->scene, time);
+}
+
+static void install_elements(SvSystem *system, const SvElements *elements) {
+    sv_assembler_destroy(&system->assembler);
+    system->assembler =
+        sv_assembler_create(system->scene, elements, system->matrix, system->instructions);
+    sv_list_cuts(system->matrix, system->held, &system->cuts);
+}
+
+SvStatus sv_system_create(const SvScene *scene, const SvSubdomain *subdomain, SvSystem *system,
+                          SvError *error) {
+    *system = (SvSystem){.scene = scene, .subdomain = subdomain, .watch = sv_stopwatch_create()};
+    SV_TRY(sv_agree(subdomain->comm, sv_choose_instructions(&system->instructions, error), error));
+    system->mass = SV_NEW(&system->arena, double, subdomain->rest.vertex_count);
+    system->held = SV_NEW(&system->arena, bool, subdomain->rest.vertex_count);
+    system->forces = SV_NEW(&system->arena, SvVec3, subdomain->owned_count);
+
+    SvArena fabric_arena = {0}, pattern_arena = {0};
+    SvFabric fabric = sv_fabric_of(&fabric_arena, scene, subdomain);
+    weigh(system, &fabric);
+    mark_held(system, 0);
+    SvElements elements = sv_elements_create(&fabric, system->held);
+    SvPattern pattern = sv_elements_pattern(&pattern_arena, &fabric, &elements);
+    sv_arena_free(&fabric_arena);
+    SvStatus status = sv_linear_solver_create(subdomain, &pattern, &scene->solver,
+                                              system->instructions, &system->solver, error);
+    sv_arena_free(&pattern_arena);
+    if (status == SV_OK) {
+        system->matrix = sv_linear_matrix(system->solver);
+        install_elements(system, &elements);
+    }
+    sv_elements_free(&elements);
+    return status;
+}
+
+void sv_system_destroy(SvSystem *system) {
+    sv_assembler_destroy(&system->assembler);
+    sv_linear_solver_destroy(system->solver);
+    free(system->cuts.items);
+    sv_arena_free(&system->arena);
+    *system = (SvSystem){0};
+}
+
+bool sv_system_hold_until(SvSystem *system, double time) {
+    if (count_released(system->scene, time) == system->released_pins)
+        return false;
+    // Pins clamp the hinges beside them, so the elements change with the pins.
+    mark_held(system, time);
+    SvArena scratch = {0};
+    SvFabric fabric = sv_fabric_of(&scratch, system->scene, system->subdomain);
+    SvElements elements = sv_elements_create(&fabric, system->held);
+    sv_arena_free(&scratch);
+    install_elements(system, &elements);
+    sv_elements_free(&elements);
+    return true;
+}
+
+double sv_system_assemble(SvSystem *system, SvVec3 *x, double step_size, bool step_start) {
+    const SvSubdomain *subdomain = system->subdomain;
+    SvAssembly assembly = {x, step_size, step_start, system->forces};
+    sv_stage_begin(&system->watch, SV_STAGE_FORCES);
+    sv_halo_begin(subdomain->halo, sizeof *x, x, x + subdomain->owned_count);
+    sv_assemble_interior(&system->assembler, &assembly);
+    sv_stage_end(&system->watch);
+
+    sv_stage_begin(&system->watch, SV_STAGE_GHOSTS);
+    sv_halo_end(subdomain->halo);
+    sv_stage_end(&system->watch);
+
+    sv_stage_begin(&system->watch, SV_STAGE_FORCES);
+    double potential = sv_assemble_rest(&system->assembler, &assembly);
+    sv_stage_end(&system->watch);
+    return potential;
+}
