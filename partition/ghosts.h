@@ -2,6 +2,8 @@
 #ifndef SV_PARTITION_GHOSTS_H
 #define SV_PARTITION_GHOSTS_H
 
+#include <stdbool.h>
+
 #include "base/memory.h"
 #include "partition/halo.h"
 
@@ -17,8 +19,13 @@ typedef struct SvGhosts {
 SvGhosts sv_ghosts_among(SvArena *arena, SvGlobal first, SvIndex owned_count,
                          const SvGlobal *mentioned, size_t mention_count);
 
-// The local number of a vertex that is owned or a ghost.
-SvIndex sv_local_number(const SvGhosts *ghosts, SvGlobal global);
+SvIndex sv_ghost_number(const SvGhosts *ghosts, SvGlobal global);
+
+// SV_NONE for a vertex that is neither owned nor a ghost.
+static inline SvIndex sv_local_number(const SvGhosts *ghosts, SvGlobal global) {
+    bool owned = global >= ghosts->first && global < ghosts->first + ghosts->owned_count;
+    return owned ? (SvIndex)(global - ghosts->first) : sv_ghost_number(ghosts, global);
+}
 
 static inline SvGlobal sv_global_number(const SvGhosts *ghosts, SvIndex local) {
     return local < ghosts->owned_count ? ghosts->first + local

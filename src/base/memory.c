@@ -44,14 +44,37 @@ void *sv_grow(void *items, size_t *capacity, size_t needed, size_t size) {
     return moved;
 }
 
+typedef struct SvArenaBlock {
+    void *memory;
+    size_t bytes; // 0 if unknown
+} Block;
+
+static void *keep(SvArena *arena, Block block) {
+    arena->blocks = sv_reserve(arena->blocks, &arena->capacity, arena->used + 1, sizeof block);
+    if (arena->used < arena->count)
+        free(arena->blocks[arena->used].memory);
+    else
+        arena->count++;
+    arena->blocks[arena->used++] = block;
+    return block.memory;
+}
+
 void *sv_arena_adopt(SvArena *arena, void *block) {
-    arena->blocks = sv_reserve(arena->blocks, &arena->capacity, arena->count + 1, sizeof(void *));
-    arena->blocks[arena->count++] = block;
-    return block;
+    return keep(arena, (Block){block, 0});
 }
 
 void *sv_arena_allocate(SvArena *arena, size_t count, size_t size) {
-    return sv_arena_adopt(arena, sv_allocate(count, size));
+    size_t bytes = bytes_of(count, size);
+    if (arena->used < arena->count) {
+        if (arena->blocks[arena->used].bytes >= bytes)
+            return memset(arena->blocks[arena->used++].memory, 0, bytes);
+        bytes += bytes / 2; // what has grown once will grow again
+    }
+    return keep(arena, (Block){sv_allocate(bytes, 1), bytes});
+}
+
+void sv_arena_recycle(SvArena *arena) {
+    arena->used = 0;
 }
 
 void *sv_arena_copy(SvArena *arena, const void *source, size_t count, size_t size) {
@@ -67,7 +90,7 @@ void sv_arena_free(SvArena *arena) {
     SvArena doomed = *arena;
     *arena = (SvArena){0};
     for (size_t i = 0; i < doomed.count; i++)
-        free(doomed.blocks[i]);
+        free(doomed.blocks[i].memory);
     free(doomed.blocks);
 }
 

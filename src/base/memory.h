@@ -6,8 +6,8 @@
 
 // Owns allocations that die together. Zero-initialised, it is empty.
 typedef struct SvArena {
-    void **blocks;
-    size_t count, capacity;
+    struct SvArenaBlock *blocks;
+    size_t used, count, capacity; // blocks beyond `used` wait to be recycled
 } SvArena;
 
 // Zeroed and aligned to a cache line. Release it with free().
@@ -20,6 +20,10 @@ char *sv_arena_string(SvArena *arena, const char *text);
 
 // Hands the arena a block from malloc, and returns it.
 void *sv_arena_adopt(SvArena *arena, void *block);
+
+// Ends the life of everything, but keeps the memory: the same run of allocations, at about the same
+// sizes, then costs nothing.
+void sv_arena_recycle(SvArena *arena);
 
 // Frees everything. The arena is then empty, and may itself lie in one of its blocks.
 void sv_arena_free(SvArena *arena);

@@ -37,6 +37,15 @@ static inline void prefetch_row(const SvBlock *row, int direction) {
         __builtin_prefetch((const char *)row + direction * DISTANCE + line * LINE);
 }
 
+// b_i - sum of A_ij x_j over a run of blocks.
+static inline SvQuad gather_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
+                                ptrdiff_t end, const SvQuad *x, SvQuad b) {
+    SvProducts sum = {{-b}};
+    for (ptrdiff_t k = begin; k < end; k++)
+        sv_add_product(&sum, &blocks[k], x[columns[k]]);
+    return -sv_products_total(sum);
+}
+
 static void multiply(const SvMatrix *a, SvRange rows, const SvQuad *restrict x,
                      SvQuad *restrict y) {
     const SvIndex *start = a->start, *columns = a->columns;
@@ -57,26 +66,31 @@ static void multiply(const SvMatrix *a, SvRange rows, const SvQuad *restrict x,
     restore_mode(mode);
 }
 
-static void multiply_border(const SvBorder *border, int patch, const SvQuad *restrict x,
-                            SvQuad *restrict y) {
+static void multiply_border(const SvBorder *border, int patch, const SvQuad *x,
+                            const SvQuad *across, SvQuad *restrict y) {
+    const SvIndex *columns = border->columns;
     for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
-        SvQuad own = x[border->rows[r]], sum = {0};
-        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
-            sum += sv_block_times(&border->blocks[k], x[border->columns[k]] - own);
-        y[border->rows[r]] += sum;
+        SvQuad own = x[border->rows[r]];
+        SvProducts sum = {0};
+        for (ptrdiff_t k = border->start[r], end = border->start[r + 1]; k < end; k++)
+            sv_add_product(&sum, &border->blocks[k], across[columns[k]] - own);
+        y[border->rows[r]] += sv_products_total(sum);
     }
 }
 
-static void subtract_border(const SvBorder *border, int patch, const SvQuad *restrict x,
+static void subtract_border(const SvBorder *border, int patch, const SvQuad *across,
                             SvQuad *restrict y) {
     unsigned mode = flush_denormals();
-    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
-        SvQuad sum = {0};
-        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
-            sum += sv_block_times(&border->blocks[k], x[border->columns[k]]);
-        y[border->rows[r]] -= sum;
-    }
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
+        y[border->rows[r]] = gather_row(border->blocks, border->columns, border->start[r],
+                                        border->start[r + 1], across, y[border->rows[r]]);
     restore_mode(mode);
+}
+
+static void sum_border(const SvBorder *border, int patch, SvBlock *diagonal) {
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
+        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
+            sv_block_accumulate(&diagonal[border->rows[r]], -1, &border->blocks[k]);
 }
 
 // The diagonal is symmetric, so a block may stand in for its transpose until the sum is averaged
@@ -84,7 +98,7 @@ static void subtract_border(const SvBorder *border, int patch, const SvQuad *res
 static void sum_diagonal(SvMatrix *a, int patch) {
     SvRange rows = sv_patch_rows(&a->layout, patch);
     const SvBlock *blocks = a->blocks;
-    const SvBorder *border = &a->border;
+
     SvBlock *diagonal = a->blocks + a->diagonal_slot;
     for (SvIndex i = rows.begin; i < rows.end; i++) {
         SvBlock sum = blocks[a->anchor_slot + i];
@@ -94,9 +108,9 @@ static void sum_diagonal(SvMatrix *a, int patch) {
         }
         diagonal[i] = sum;
     }
-    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
-        for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
-            sv_block_accumulate(&diagonal[border->rows[r]], -1, &blocks[k]);
+    sum_border(&a->border, patch, diagonal);
+    if (a->links.present)
+        sum_border(&a->links.border, patch, diagonal);
     for (SvIndex i = rows.begin; i < rows.end; i++) {
         float *at = diagonal[i].at;
         at[3] = at[7] = 0.5F * (at[3] + at[7]);
@@ -123,16 +137,7 @@ static void invert(const SvBlock *blocks, SvRange rows, SvInverse *inverses) {
     }
 }
 
-// b_i - sum of A_ij x_j left of the diagonal.
-static inline SvQuad gather_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
-                                ptrdiff_t end, const SvQuad *x, SvQuad b) {
-    SvProducts sum = {{-b}};
-    for (ptrdiff_t k = begin; k < end; k++)
-        sv_add_product(&sum, &blocks[k], x[columns[k]]);
-    return -sv_products_total(sum);
-}
-
-// y_j -= A_ji x_i for the same blocks.
+// y_j -= A_ji x_i over a run of blocks.
 static inline void scatter_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
                                ptrdiff_t end, SvQuad x, SvQuad *y) {
     for (ptrdiff_t k = begin; k < end; k++)
@@ -140,7 +145,7 @@ static inline void scatter_row(const SvBlock *blocks, const SvIndex *columns, pt
 }
 
 static void sweep_down(const SvMatrix *a, const SvInverse *inverses, SvRange rows, const SvQuad *b,
-                       SvQuad *restrict x, SvQuad *restrict residual) {
+                       SvQuad *restrict x, SvQuad *residual) {
     const SvIndex *start = a->start, *columns = a->columns;
     const SvBlock *blocks = a->blocks;
     unsigned mode = flush_denormals();

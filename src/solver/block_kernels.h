@@ -26,17 +26,18 @@ typedef struct SvParents {
 typedef struct SvBlockKernels {
     // y = A x, leaving out the border.
     void (*multiply)(const SvMatrix *a, SvRange rows, const SvQuad *x, SvQuad *y);
-    // y_i += sum of A_ij (x_j - x_i) over the border.
-    void (*multiply_border)(const SvBorder *border, int patch, const SvQuad *x, SvQuad *y);
+    // y_i += sum of A_ij (x_j - x_i) over the border. `across` holds x for the border's columns.
+    void (*multiply_border)(const SvBorder *border, int patch, const SvQuad *x,
+                            const SvQuad *across, SvQuad *y);
     // y_i -= sum of A_ij x_j over the border.
-    void (*subtract_border)(const SvBorder *border, int patch, const SvQuad *x, SvQuad *y);
+    void (*subtract_border)(const SvBorder *border, int patch, const SvQuad *across, SvQuad *y);
 
     // Derives the diagonal blocks from the anchors and the couplings.
     void (*sum_diagonal)(SvMatrix *a, int patch);
     void (*invert)(const SvBlock *blocks, SvRange rows, SvInverse *inverses);
 
     // A forward Gauss-Seidel sweep from x = 0, and the residual that it leaves, both without the
-    // border.
+    // border. The residual may take the place of b.
     void (*sweep_down)(const SvMatrix *a, const SvInverse *inverses, SvRange rows, const SvQuad *b,
                        SvQuad *x, SvQuad *residual);
     // A backward sweep from the given x, without the border. It uses up b.

@@ -15,7 +15,8 @@ enum { MOST_ITERATIONS = 50000 };
 
 struct SvLinearSolver {
     SvArena arena;
-    bool plain; // the `petsc` path
+    bool plain;     // the `petsc` path
+    double decades; // by which a solve lowers the residual
     SvMatrix matrix;
     SvOperator product;
     SvShell shell;
@@ -23,6 +24,7 @@ struct SvLinearSolver {
     Mat mat;
     Vec b, x;
     SvMat3 *plain_diagonal;
+    bool plain_has_links;
 };
 
 static SvStatus check_options(MPI_Comm comm, PetscErrorCode code, SvError *error) {
@@ -113,13 +115,15 @@ static SvStatus connect_shells(SvLinearSolver *solver, SvError *error) {
     return check_options(layout->comm, KSPSetUp(solver->ksp), error);
 }
 
-static SvStatus connect_plain(SvLinearSolver *solver, const SvPattern *pattern, SvError *error) {
+static SvStatus connect_plain(SvLinearSolver *solver, SvError *error) {
     MPI_Comm comm = solver->matrix.layout.comm;
-    solver->plain_diagonal = SV_NEW(&solver->arena, SvMat3, solver->matrix.row_count);
+    SV_PETSC(KSPReset(solver->ksp));
+    SV_PETSC(MatDestroy(&solver->mat));
     SV_PETSC(MatCreate(comm, &solver->mat));
-    SV_TRY(check_options(
-        comm, sv_plain_matrix_set_up(solver->mat, &solver->matrix, &pattern->graph), error));
-    SV_PETSC(MatCreateVecs(solver->mat, &solver->x, &solver->b));
+    solver->plain_has_links = solver->matrix.links.present;
+    SV_TRY(check_options(comm, sv_plain_matrix_set_up(solver->mat, &solver->matrix), error));
+    if (!solver->x)
+        SV_PETSC(MatCreateVecs(solver->mat, &solver->x, &solver->b));
     SV_PETSC(KSPSetOperators(solver->ksp, solver->mat, solver->mat));
     return SV_OK;
 }
@@ -141,13 +145,17 @@ SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *
     PetscReal tolerance; // -ksp_rtol has the last word
     SV_PETSC(KSPGetTolerances(solver->ksp, &tolerance, NULL, NULL, NULL));
 
+    solver->decades = fmax(1, -log10(tolerance));
+
     SvLayout layout = layout_of(subdomain);
     solver->matrix = sv_matrix_create(&solver->arena, &layout, &pattern->graph,
                                       solver->plain || tolerance < EXACT_BELOW);
     solver->product = sv_operator_create(&solver->arena, &solver->matrix,
                                          SV_CHOOSE(sv_block_kernels, instructions));
-    if (solver->plain)
-        return connect_plain(solver, pattern, error);
+    if (solver->plain) {
+        solver->plain_diagonal = SV_NEW(&solver->arena, SvMat3, solver->matrix.row_count);
+        return connect_plain(solver, error);
+    }
     SV_TRY(connect_shells(solver, error));
     sv_shell_create(&solver->arena, settings->preconditioner, &solver->matrix, pattern, subdomain,
                     &solver->product, &solver->shell);
@@ -180,6 +188,9 @@ SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error) {
         sv_shell_prepare(&solver->shell);
         return SV_OK;
     }
+    // Links change the pattern, which a PETSc matrix cannot do in place.
+    if (solver->plain_has_links || solver->matrix.links.present)
+        SV_TRY(connect_plain(solver, error));
     sv_plain_matrix_fill(solver->mat, &solver->matrix, solver->plain_diagonal);
     PetscErrorCode code = KSPSetUp(solver->ksp);
     return check_options(solver->matrix.layout.comm,
@@ -201,6 +212,8 @@ SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int
     SV_PETSC(KSPGetIterationNumber(solver->ksp, &count));
     SV_PETSC(KSPGetConvergedReason(solver->ksp, &reason));
     *iterations += (int)count;
+    if (solver->shell.hierarchy)
+        sv_hierarchy_tune(solver->shell.hierarchy, count / solver->decades);
     if (reason < 0)
         return sv_fail(error, SV_FAILED, "the linear solve stopped after %d iterations (%s)",
                        (int)count, KSPConvergedReasons[reason]);

@@ -1,5 +1,7 @@
 #include "solver/matrix.h"
 
+#include <stdlib.h>
+
 static bool stored_within(SvRange patch, SvIndex row, SvIndex column) {
     return column >= patch.begin && column < row;
 }
@@ -81,14 +83,17 @@ SvMatrix sv_matrix_create(SvArena *arena, const SvLayout *layout, const SvGraph 
 
 void sv_matrix_destroy(SvMatrix *matrix) {
     sv_halo_destroy(matrix->halo);
+    sv_selection_destroy(&matrix->links.vertices);
+    sv_arena_free(&matrix->links.arena);
+    free(matrix->links.blocks.items);
     *matrix = (SvMatrix){0};
 }
 
-// The position of `value`, which is there, in a range of sorted values.
+// The position of `value` in a range of sorted values, or SV_NONE.
 static SvIndex find(const SvIndex *sorted, SvIndex begin, SvIndex end, SvIndex value) {
     for (SvIndex span = end - begin; span > 1; span -= span / 2)
         begin += sorted[begin + span / 2] <= value ? span / 2 : 0;
-    return begin;
+    return begin < end && sorted[begin] == value ? begin : SV_NONE;
 }
 
 SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j) {
@@ -99,9 +104,21 @@ SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j)
     bool transposed = !has_i || (has_j && j > i);
     SvIndex row = transposed ? j : i, column = transposed ? i : j;
     const SvIndex *start = matrix->start + row;
-    if (has_i != has_j)
-        start = matrix->border.start + find(matrix->border.rows, 0, matrix->border.row_count, row);
-    return 2 * find(matrix->columns, start[0], start[1], column) + transposed;
+    if (has_i != has_j) {
+        SvIndex listed = find(matrix->border.rows, 0, matrix->border.row_count, row);
+        if (listed == SV_NONE)
+            return SV_NONE;
+        start = matrix->border.start + listed;
+    }
+    SvIndex slot = find(matrix->columns, start[0], start[1], column);
+    return slot == SV_NONE ? SV_NONE : 2 * slot + transposed;
+}
+
+SvPlace sv_matrix_find(const SvMatrix *matrix, int patch, SvIndex row, SvGlobal column) {
+    SvIndex local = sv_local_number(&matrix->layout.numbering, column);
+    if (local == row)
+        return 2 * (matrix->anchor_slot + row);
+    return local == SV_NONE ? SV_NONE : sv_matrix_place(matrix, patch, row, local);
 }
 
 // The slots of the patch's inner couplings, of its border, and of its anchors.

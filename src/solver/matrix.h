@@ -10,7 +10,7 @@
 
 #include "base/threads.h"
 #include "mesh/graph.h"
-#include "partition/ghosts.h"
+#include "partition/selection.h"
 #include "solver/block.h"
 
 // Who holds which rows.
@@ -32,6 +32,19 @@ typedef struct SvBorder {
     SvBlock *blocks;
 } SvBorder;
 
+// Couplings outside the fixed pattern, which last for one solve. Their columns are the members of
+// `vertices`, wherever those are owned.
+typedef struct SvLinks {
+    bool present; // on any rank; if not, the rest is stale
+    SvBorder border;
+    SvSelection vertices;
+    SvQuad *values; // scratch, per member, as are the next two
+    SvVec3 *exact_values;
+    SvInverse *inverses;
+    SV_LIST(SvBlock) blocks;
+    SvArena arena;
+} SvLinks;
+
 // Within a patch only the blocks left of the diagonal are stored, and stand for their transposes
 // too. Couplings between patches, be they threads or ranks, make up the border.
 //
@@ -43,6 +56,7 @@ typedef struct SvMatrix {
     SvIndex row_count, column_count;
     SvIndex *start; // per row, the slots left of the diagonal
     SvBorder border;
+    SvLinks links;
     SvIndex diagonal_slot, anchor_slot, spare_slot, slot_count; // the first of each kind
     SvIndex *columns;                                           // per slot below diagonal_slot
     SvBlock *blocks;
@@ -67,8 +81,13 @@ static inline bool sv_in_range(SvRange range, SvIndex i) {
     return i >= range.begin && i < range.end;
 }
 
-// Where `patch` keeps block (i, j) of the pattern; its spare slot if neither row is its own.
+// Where `patch` keeps block (i, j): its spare slot if neither row is its own, and SV_NONE if the
+// pattern lacks the block.
 SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j);
+
+// The place of a block in one of the patch's rows, by its column's global number: the anchor for
+// the row's own, and SV_NONE if the pattern lacks it.
+SvPlace sv_matrix_find(const SvMatrix *matrix, int patch, SvIndex row, SvGlobal column);
 
 // Zeroes the patch's couplings and anchors.
 void sv_matrix_clear(SvMatrix *matrix, int patch);
@@ -87,6 +106,12 @@ static inline void sv_matrix_set(SvMatrix *matrix, SvIndex slot, SvMat3 block) {
     if (matrix->exact)
         matrix->exact[slot] = packed;
     matrix->blocks[slot] = sv_round_block(packed);
+}
+
+static inline void sv_matrix_add(SvMatrix *matrix, SvIndex slot, const SvBlock *block) {
+    sv_block_accumulate(&matrix->blocks[slot], 1, block);
+    for (int k = 0; matrix->exact && k < 9; k++)
+        matrix->exact[slot].at[k] += block->at[k];
 }
 
 static inline void sv_matrix_add_anchor(SvMatrix *matrix, SvIndex row, double scale, SvMat3 block) {

@@ -20,14 +20,21 @@ void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to) {
 static void apply_rounded(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
     const SvMatrix *matrix = product->matrix;
     const SvLayout *layout = &matrix->layout;
+    const SvLinks *links = &matrix->links;
     SV_IN_PARALLEL (patch, layout->patch_count)
         sv_round_vector(sv_patch_rows(layout, patch), x, product->x);
     sv_halo_begin(matrix->halo, sizeof(SvQuad), product->x, product->x + matrix->row_count);
     SV_IN_PARALLEL (patch, layout->patch_count)
         product->kernels->multiply(matrix, sv_patch_rows(layout, patch), product->x, product->y);
+    if (links->present)
+        sv_selection_gather(&links->vertices, sizeof(SvQuad), product->x, links->values);
     sv_halo_end(matrix->halo);
     SV_IN_PARALLEL (patch, layout->patch_count) {
-        product->kernels->multiply_border(&matrix->border, patch, product->x, product->y);
+        product->kernels->multiply_border(&matrix->border, patch, product->x, product->x,
+                                          product->y);
+        if (links->present)
+            product->kernels->multiply_border(&links->border, patch, product->x, links->values,
+                                              product->y);
         sv_widen_vector(sv_patch_rows(layout, patch), product->y, y);
     }
 }
@@ -50,6 +57,15 @@ static void multiply_exactly(const SvMatrix *matrix, int patch, const SvVec3 *x,
                           sv_apply(sv_matrix_get(matrix, k), sv_sub(x[matrix->columns[k]], x[i])));
 }
 
+static void add_links_exactly(const SvLinks *links, const SvVec3 *x, SvVec3 *y) {
+    const SvBorder *border = &links->border;
+    sv_selection_gather(&links->vertices, sizeof *x, x, links->exact_values);
+    for (SvIndex r = 0; r < border->row_count; r++)
+        for (SvIndex k = border->start[r], i = border->rows[r]; k < border->start[r + 1]; k++)
+            y[i] = sv_add(y[i], sv_apply(sv_unpack_block(sv_widen_block(border->blocks[k])),
+                                         sv_sub(links->exact_values[border->columns[k]], x[i])));
+}
+
 static void apply_exact(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
     const SvMatrix *matrix = product->matrix;
     for (SvIndex i = 0; i < matrix->row_count; i++)
@@ -57,6 +73,8 @@ static void apply_exact(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
     sv_halo_update(matrix->halo, sizeof *x, product->exact_x);
     SV_IN_PARALLEL (patch, matrix->layout.patch_count)
         multiply_exactly(matrix, patch, product->exact_x, y);
+    if (matrix->links.present)
+        add_links_exactly(&matrix->links, x, y);
 }
 
 void sv_operator_apply(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {

@@ -10,7 +10,7 @@
 
 // Preallocates `plain`, a matrix with no size yet. Returns PETSc's error if the options name a type
 // that it lacks. Collective.
-PetscErrorCode sv_plain_matrix_set_up(Mat plain, const SvMatrix *matrix, const SvGraph *pattern);
+PetscErrorCode sv_plain_matrix_set_up(Mat plain, const SvMatrix *matrix);
 
 // `diagonal` is scratch, a block per row. Collective.
 void sv_plain_matrix_fill(Mat plain, const SvMatrix *matrix, SvMat3 *diagonal);

@@ -1,8 +1,13 @@
 #include "solver/smoother.h"
 
 SvSmoother sv_smoother_create(SvArena *arena, SvMatrix *matrix, const SvBlockKernels *kernels) {
-    return (SvSmoother){matrix, kernels, SV_NEW(arena, SvInverse, matrix->column_count),
-                        SV_NEW(arena, float, matrix->border.row_count)};
+    return (SvSmoother){matrix,
+                        kernels,
+                        SV_NEW(arena, SvInverse, matrix->column_count),
+                        SV_NEW(arena, float, matrix->row_count),
+                        SV_NEW(arena, SvIndex, matrix->row_count),
+                        SV_NEW(arena, SvIndex, matrix->layout.patch_count),
+                        SV_NEW(arena, SvQuad, matrix->column_count)};
 }
 
 void sv_smoother_prepare(SvSmoother *smoother) {
@@ -31,58 +36,108 @@ static float coupling_strength(const SvInverse *row, const SvBlock *block,
 // diagonal is more than (1 + s) D / 2 (after Baker, Falgout, Kolev and Yang 2011).
 static float damping_for(float strength) {
     const float margin = 1.1F;
-    return fmaxf(0, 0.5F * (margin * strength - 1));
+    return SV_MAX(0, 0.5F * (margin * strength - 1));
+}
+
+static void add_strengths(const SvBorder *border, int patch, const SvInverse *own,
+                          const SvInverse *across, float *strengths) {
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
+        for (SvIndex k = border->start[r], i = border->rows[r]; k < border->start[r + 1]; k++)
+            strengths[i] +=
+                coupling_strength(&own[i], &border->blocks[k], &across[border->columns[k]]);
+}
+
+// Turns the patch's strengths into damping.
+static void damp_patch(SvSmoother *smoother, int patch) {
+    SvRange rows = sv_patch_rows(&smoother->matrix->layout, patch);
+    SvIndex end = rows.begin;
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        float damping = smoother->damping[i] = damping_for(smoother->damping[i]);
+        if (damping == 0)
+            continue;
+        smoother->inverses[i].main /= 1 + damping;
+        smoother->inverses[i].upper /= 1 + damping;
+        smoother->damped[end++] = i;
+    }
+    smoother->damped_end[patch] = end;
+}
+
+static bool has_remainder(const SvMatrix *matrix) {
+    return matrix->border.row_count > 0 || matrix->links.present;
 }
 
 void sv_smoother_damp_border(SvSmoother *smoother) {
     const SvMatrix *matrix = smoother->matrix;
-    const SvBorder *border = &matrix->border;
+    const SvLinks *links = &matrix->links;
     SvInverse *inverses = smoother->inverses;
     sv_halo_update(matrix->halo, sizeof *inverses, inverses);
-    SV_IN_PARALLEL (patch, matrix->layout.patch_count)
-        for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
-            float strength = 0;
-            for (SvIndex k = border->start[r]; k < border->start[r + 1]; k++)
-                strength += coupling_strength(&inverses[border->rows[r]], &border->blocks[k],
-                                              &inverses[border->columns[k]]);
-            smoother->damping[r] = damping_for(strength);
-        }
-    for (SvIndex r = 0; r < border->row_count; r++) {
-        inverses[border->rows[r]].main /= 1 + smoother->damping[r];
-        inverses[border->rows[r]].upper /= 1 + smoother->damping[r];
+    if (links->present)
+        sv_selection_gather(&links->vertices, sizeof *inverses, inverses, links->inverses);
+    if (!has_remainder(matrix))
+        return;
+    memset(smoother->damping, 0, (size_t)matrix->row_count * sizeof(float));
+    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+        add_strengths(&matrix->border, patch, inverses, inverses, smoother->damping);
+        if (links->present)
+            add_strengths(&links->border, patch, inverses, links->inverses, smoother->damping);
     }
+    SV_IN_PARALLEL (patch, matrix->layout.patch_count)
+        damp_patch(smoother, patch);
 }
 
-// y -= N x, where N is what the sweeps leave out of the matrix: the border, less the damping.
+// y -= N x, where N is what the sweeps leave out of the matrix: border and links, less the damping.
 static void subtract_remainder(const SvSmoother *smoother, SvQuad *x, SvQuad *y) {
     const SvMatrix *matrix = smoother->matrix;
-    const SvBorder *border = &matrix->border;
-    sv_halo_update(matrix->halo, sizeof *x, x);
-    if (border->row_count == 0)
+    const SvLinks *links = &matrix->links;
+    sv_halo_begin(matrix->halo, sizeof *x, x, x + matrix->row_count);
+    if (links->present)
+        sv_selection_gather(&links->vertices, sizeof *x, x, links->values);
+    sv_halo_end(matrix->halo);
+    if (!has_remainder(matrix))
         return;
     SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
-        smoother->kernels->subtract_border(border, patch, x, y);
-        for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
-            SvIndex i = border->rows[r];
-            if (smoother->damping[r] > 0)
-                y[i] += smoother->damping[r] *
-                        sv_block_times(&matrix->blocks[matrix->diagonal_slot + i], x[i]);
+        smoother->kernels->subtract_border(&matrix->border, patch, x, y);
+        if (links->present)
+            smoother->kernels->subtract_border(&links->border, patch, links->values, y);
+        for (SvIndex k = matrix->layout.patch_start[patch]; k < smoother->damped_end[patch]; k++) {
+            SvIndex i = smoother->damped[k];
+            y[i] += smoother->damping[i] *
+                    sv_block_times(&matrix->blocks[matrix->diagonal_slot + i], x[i]);
         }
     }
 }
 
-void sv_smooth_down(const SvSmoother *smoother, const SvQuad *b, SvQuad *x, SvQuad *residual) {
+void sv_smooth_down(const SvSmoother *smoother, int sweeps, const SvQuad *b, SvQuad *x,
+                    SvQuad *residual) {
     const SvMatrix *matrix = smoother->matrix;
-    SV_IN_PARALLEL (patch, matrix->layout.patch_count)
-        smoother->kernels->sweep_down(matrix, smoother->inverses,
-                                      sv_patch_rows(&matrix->layout, patch), b, x, residual);
-    subtract_remainder(smoother, x, residual);
+    // Later sweeps start from zero too, on the residual, and so also read each block only once.
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        SvQuad *change = sweep == 0 ? x : smoother->change;
+        SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+            SvRange rows = sv_patch_rows(&matrix->layout, patch);
+            smoother->kernels->sweep_down(matrix, smoother->inverses, rows,
+                                          sweep == 0 ? b : residual, change, residual);
+            for (SvIndex i = rows.begin; sweep > 0 && i < rows.end; i++)
+                x[i] += change[i];
+        }
+        subtract_remainder(smoother, change, residual);
+    }
 }
 
-void sv_smooth_up(const SvSmoother *smoother, SvQuad *b, SvQuad *x) {
+void sv_smooth_up(const SvSmoother *smoother, int sweeps, SvQuad *b, SvQuad *x) {
     const SvMatrix *matrix = smoother->matrix;
-    subtract_remainder(smoother, x, b);
-    SV_IN_PARALLEL (patch, matrix->layout.patch_count)
-        smoother->kernels->sweep_up(matrix, smoother->inverses,
-                                    sv_patch_rows(&matrix->layout, patch), b, x);
+    for (int left = sweeps - 1; left >= 0; left--) {
+        SvQuad *spent = left == 0 ? b : smoother->change;
+        if (left > 0) {
+            SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+                SvRange rows = sv_patch_rows(&matrix->layout, patch);
+                memcpy(spent + rows.begin, b + rows.begin,
+                       (size_t)(rows.end - rows.begin) * sizeof *b);
+            }
+        }
+        subtract_remainder(smoother, x, spent);
+        SV_IN_PARALLEL (patch, matrix->layout.patch_count)
+            smoother->kernels->sweep_up(matrix, smoother->inverses,
+                                        sv_patch_rows(&matrix->layout, patch), spent, x);
+    }
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "solver/multilevel/cholesky.h"
+#include "solver/multilevel/coarse_links.h"
 #include "solver/multilevel/galerkin.h"
 
 enum { MOST_LEVELS = 32 };
@@ -13,6 +14,7 @@ typedef struct Level {
     // Of the levels below the finest, with the way from the level above.
     SvTransfer transfer;
     SvGalerkin galerkin;
+    SvCoarseLinks links;
     SvMatrix matrix;
     SvSmoother own_smoother;
 } Level;
@@ -20,6 +22,7 @@ typedef struct Level {
 struct SvHierarchy {
     SvArena arena;
     int count;
+    int sweeps; // before and after each coarse correction
     Level levels[MOST_LEVELS];
     bool direct; // the last level is factorised, not just smoothed
     SvCholesky cholesky;
@@ -59,6 +62,7 @@ SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
                                  const SvSubdomain *subdomain) {
     SvHierarchy *hierarchy = sv_allocate(1, sizeof *hierarchy);
     hierarchy->levels[hierarchy->count++].smoother = finest;
+    hierarchy->sweeps = 1;
     SvArena scratch = {0};
     SvLevelMesh mesh = {finest->matrix, *pattern,
                         SV_NEW(&scratch, SvSite, finest->matrix->column_count)};
@@ -89,6 +93,7 @@ void sv_hierarchy_destroy(SvHierarchy *hierarchy) {
          level++) {
         sv_transfer_destroy(&level->transfer);
         sv_galerkin_destroy(&level->galerkin);
+        sv_coarse_links_free(&level->links);
         sv_matrix_destroy(&level->matrix);
     }
     sv_arena_free(&hierarchy->arena);
@@ -102,9 +107,11 @@ static bool is_direct(const SvHierarchy *hierarchy, int depth) {
 void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
     for (int depth = 0; depth < hierarchy->count; depth++) {
         Level *level = &hierarchy->levels[depth];
-        if (depth > 0)
-            sv_galerkin_update(&level->galerkin, &level->transfer, level[-1].smoother->matrix,
-                               &level->matrix);
+        if (depth > 0) {
+            const SvMatrix *fine = level[-1].smoother->matrix;
+            sv_galerkin_update(&level->galerkin, &level->transfer, fine, &level->matrix);
+            sv_coarsen_links(&level->links, &level->transfer, fine, &level->matrix);
+        }
         if (is_direct(hierarchy, depth)) {
             sv_cholesky_factor(&hierarchy->cholesky, &level->matrix);
         } else {
@@ -114,19 +121,30 @@ void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
     }
 }
 
+// Flat cloth needs one sweep. Wrinkles and contacts have soft shapes that no coarse level can hold,
+// and there a further sweep saves about as much as it costs, and a quarter of the global
+// reductions.
+void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade) {
+    enum { MOST_SWEEPS = 4 };
+    if (iterations_per_decade > 4.5 && hierarchy->sweeps < MOST_SWEEPS)
+        hierarchy->sweeps++;
+    else if (iterations_per_decade < 3 && hierarchy->sweeps > 1)
+        hierarchy->sweeps--;
+}
+
 static void cycle(const SvHierarchy *hierarchy, int depth) {
     const Level *level = &hierarchy->levels[depth], *below = level + 1;
     if (is_direct(hierarchy, depth)) {
         sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
         return;
     }
-    sv_smooth_down(level->smoother, level->b, level->x, level->residual);
+    sv_smooth_down(level->smoother, hierarchy->sweeps, level->b, level->x, level->residual);
     if (depth + 1 < hierarchy->count) {
         sv_restrict(&below->transfer, level->residual, below->b);
         cycle(hierarchy, depth + 1);
         sv_prolong(&below->transfer, below->x, level->x);
     }
-    sv_smooth_up(level->smoother, level->b, level->x);
+    sv_smooth_up(level->smoother, hierarchy->sweeps, level->b, level->x);
 }
 
 void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work) {

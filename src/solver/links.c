@@ -1,0 +1,149 @@
+#include "solver/links.h"
+
+// A term for a row of another rank.
+typedef struct Parcel {
+    SvGlobal row, column;
+    SvBlock block;
+} Parcel;
+
+// Sends off the terms of other ranks' rows, and puts in their place those that arrive. Their
+// sources are -1 - k for the k-th of the mail.
+static SvMail trade_terms(SvArena *arena, const SvLayout *layout, SvLinkTerms *terms,
+                          const SvBlock *sources) {
+    int ranks = sv_rank_count(layout->comm);
+    if (ranks == 1)
+        return (SvMail){0};
+    SvGlobal first = layout->numbering.first, end = first + layout->numbering.owned_count;
+    size_t kept = 0, sent = 0;
+    for (size_t k = 0; k < terms->count; k++)
+        sent += terms->items[k].row < first || terms->items[k].row >= end;
+    Parcel *parcels = SV_NEW(arena, Parcel, sent);
+    int *owners = SV_NEW(arena, int, sent);
+    for (size_t k = 0; k < terms->count; k++) {
+        SvLinkTerm term = terms->items[k];
+        if (term.row >= first && term.row < end) {
+            terms->items[kept++] = term;
+            continue;
+        }
+        Parcel *parcel = &parcels[k - kept];
+        parcel->row = term.row;
+        parcel->column = term.column;
+        sv_block_accumulate(&parcel->block, term.weight, &sources[term.source]);
+        owners[k - kept] = sv_owner_of(layout->rank_start, ranks, term.row);
+    }
+    SvMail mail = sv_route(layout->comm, parcels, owners, sent, sizeof *parcels);
+    const Parcel *arrived = mail.records;
+    SV_RESIZE(*terms, kept + mail.count);
+    for (size_t k = 0; k < mail.count; k++)
+        terms->items[kept + k] =
+            (SvLinkTerm){arrived[k].row, arrived[k].column, -1 - (SvIndex)k, 1};
+    return mail;
+}
+
+typedef struct Merger {
+    SvMatrix *matrix;
+    const SvLinkTerm *terms;
+    const SvBlock *sources;
+    const Parcel *arrived;
+    SvGraph by_row;
+    SvIndex *member; // per term: its column among the links' vertices
+    SvIndex *slot;   // per such vertex: its block in the current row plus one, or 0
+} Merger;
+
+// Sums the row's terms into one block per column from slot `begin` on, and returns their end.
+static SvIndex merge_row(const Merger *merger, SvIndex row, SvIndex begin) {
+    SvLinks *links = &merger->matrix->links;
+    const SvIndex *range = merger->by_row.start + row;
+    SvIndex end = begin;
+    SV_RESERVE(links->blocks, (size_t)(begin + range[1] - range[0]) + 1);
+    for (SvIndex k = range[0]; k < range[1]; k++) {
+        SvIndex index = merger->by_row.neighbours[k], member = merger->member[index];
+        const SvLinkTerm *term = &merger->terms[index];
+        if (merger->slot[member] == 0) {
+            links->border.columns[end] = member;
+            links->blocks.items[end] = (SvBlock){0};
+            merger->slot[member] = ++end;
+        }
+        sv_block_accumulate(&links->blocks.items[merger->slot[member] - 1], term->weight,
+                            term->source >= 0 ? &merger->sources[term->source]
+                                              : &merger->arrived[-1 - term->source].block);
+    }
+    for (SvIndex k = begin; k < end; k++)
+        merger->slot[links->border.columns[k]] = 0;
+    return end;
+}
+
+// Moves what fits from the row's new blocks into the fixed pattern, and returns the end of the
+// rest.
+static SvIndex settle_row(SvMatrix *matrix, int patch, SvIndex row, SvIndex begin, SvIndex end) {
+    SvLinks *links = &matrix->links;
+    SvIndex kept = begin;
+    for (SvIndex k = begin; k < end; k++) {
+        SvGlobal column = links->vertices.global[links->border.columns[k]];
+        SvPlace place = sv_matrix_find(matrix, patch, row, column);
+        if (place == SV_NONE) {
+            links->border.columns[kept] = links->border.columns[k];
+            links->blocks.items[kept++] = links->blocks.items[k];
+        } else if (place % 2 == 0) { // else the other row adds the same block, transposed
+            sv_matrix_add(matrix, place / 2, &links->blocks.items[k]);
+        }
+    }
+    return kept;
+}
+
+static void merge_rows(const Merger *merger, size_t term_count) {
+    SvMatrix *matrix = merger->matrix;
+    SvLinks *links = &matrix->links;
+    SvBorder *border = &links->border;
+    *border =
+        (SvBorder){.patch_start = SV_NEW(&links->arena, SvIndex, matrix->layout.patch_count + 1),
+                   .rows = SV_NEW(&links->arena, SvIndex, matrix->row_count),
+                   .start = SV_NEW(&links->arena, SvIndex, matrix->row_count + 1),
+                   .columns = SV_NEW(&links->arena, SvIndex, term_count)};
+    for (int patch = 0; patch < matrix->layout.patch_count; patch++) {
+        SvRange rows = sv_patch_rows(&matrix->layout, patch);
+        for (SvIndex row = rows.begin; row < rows.end; row++) {
+            SvIndex begin = border->start[border->row_count];
+            SvIndex end = settle_row(matrix, patch, row, begin, merge_row(merger, row, begin));
+            if (end > begin) {
+                border->rows[border->row_count++] = row;
+                border->start[border->row_count] = end;
+            }
+        }
+        border->patch_start[patch + 1] = border->row_count;
+    }
+    SV_RESIZE(links->blocks, border->start[border->row_count] + 1);
+    links->blocks.items[links->blocks.count - 1] = (SvBlock){0};
+    border->blocks = links->blocks.items;
+}
+
+void sv_matrix_link(SvMatrix *matrix, SvLinkTerms *terms, const SvBlock *sources) {
+    const SvLayout *layout = &matrix->layout;
+    SvLinks *links = &matrix->links;
+    SvArena *arena = &links->arena;
+    sv_selection_destroy(&links->vertices);
+    sv_arena_recycle(arena);
+    SvMail mail = trade_terms(arena, layout, terms, sources);
+
+    SvGlobal *columns = SV_NEW(arena, SvGlobal, terms->count);
+    SvIndex *rows = SV_NEW(arena, SvIndex, terms->count);
+    for (size_t k = 0; k < terms->count; k++) {
+        columns[k] = terms->items[k].column;
+        rows[k] = (SvIndex)(terms->items[k].row - layout->numbering.first);
+    }
+    Merger merger = {
+        .matrix = matrix, .terms = terms->items, .sources = sources, .arrived = mail.records};
+    merger.by_row = sv_incidence(arena, matrix->row_count, rows, (SvIndex)terms->count, 1);
+    merger.member = rows;
+    links->vertices = sv_selection_create(arena, layout->comm, layout->rank_start, columns,
+                                          terms->count, merger.member);
+    merger.slot = SV_NEW(arena, SvIndex, links->vertices.count);
+    merge_rows(&merger, terms->count);
+    sv_mail_free(&mail);
+    terms->count = 0;
+
+    links->values = SV_NEW(arena, SvQuad, links->vertices.count);
+    links->exact_values = matrix->exact ? SV_NEW(arena, SvVec3, links->vertices.count) : NULL;
+    links->inverses = SV_NEW(arena, SvInverse, links->vertices.count);
+    links->present = sv_global_count(layout->comm, links->border.row_count) > 0;
+}
