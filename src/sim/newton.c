@@ -1,6 +1,10 @@
 #include "sim/newton.h"
 
-enum { MOST_ITERATIONS = 60, MOST_HALVINGS = 12 };
+enum {
+    MOST_ITERATIONS = 40,
+    MOST_TIGHTENINGS = 8, // iterations that are spent on gaps which are merely narrow
+    MOST_HALVINGS = 12
+};
 
 // to = from + scale * by
 static void displace(const SvNewton *newton, SvVec3 *to, const SvVec3 *from, double scale,
@@ -59,6 +63,13 @@ static SvStatus correct(SvNewton *newton, SvError *error) {
     sv_apply_cuts(&system->cuts, system->matrix);
     sv_stage_end(&system->watch);
 
+    if (newton->contact->constrains) {
+        sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
+        sv_active_set_apply(&newton->contact->set, system->mobility, newton->loads.step_size,
+                            system->matrix, system->forces);
+        sv_stage_end(&system->watch);
+    }
+
     sv_stage_begin(&system->watch, SV_STAGE_PRECONDITIONER);
     SvStatus status = sv_linear_prepare(system->solver, error);
     sv_stage_end(&system->watch);
@@ -86,38 +97,81 @@ static double evaluate(SvNewton *newton) {
     return potential;
 }
 
-// Takes back half of the last correction at a time, until the potential is at most `ceiling`.
-static SvStatus search_line(SvNewton *newton, double ceiling, double *potential, SvError *error) {
-    for (int halvings = 0;; halvings++) {
-        *potential = evaluate(newton);
-        if (*potential <= ceiling)
+// The work that the constraints' reactions do along the correction, over all ranks.
+static double follow_constraints(SvNewton *newton) {
+    SvSystem *system = newton->system;
+    if (!newton->contact->constrains)
+        return 0;
+    sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
+    double work = sv_global_sum(system->subdomain->comm,
+                                sv_active_set_follow(&newton->contact->set, newton->correction));
+    sv_stage_end(&system->watch);
+    return work;
+}
+
+// A correction may not end above the higher of the last two potentials (Grippo, Lampariello and
+// Lucidi 1986): a good step that turns stiff cloth also stretches it, which the next one undoes.
+typedef struct Descent {
+    double latest, ceiling;
+} Descent;
+
+// Takes back half of the correction at a time until it descends, with the reactions counted as
+// fixed loads that do `work`. Leaves the system assembled at `trial`, and the part that is kept in
+// `share`.
+static SvStatus search_line(SvNewton *newton, Descent *descent, double work, double *share,
+                            SvError *error) {
+    for (int halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
+        double potential = evaluate(newton), gain = *share * work;
+        if (potential - gain <= descent->ceiling) {
+            descent->ceiling =
+                isinf(descent->latest) ? potential : fmax(potential, descent->latest + gain);
+            descent->latest = potential;
             return SV_OK;
-        if (halvings == MOST_HALVINGS)
-            return sv_fail(error, SV_FAILED, "the line search found no lower energy");
-        displace(newton, newton->trial, newton->trial, -ldexp(0.5, -halvings), newton->correction);
+        }
+        *share /= 2;
+        displace(newton, newton->trial, newton->trial, -*share, newton->correction);
     }
+    return sv_fail(error, SV_FAILED, "the line search found no lower energy");
+}
+
+// One iteration. `*settled` says whether the cloth's own equations need no more.
+static SvStatus iterate(SvNewton *newton, int iteration, Descent *descent, bool *settled,
+                        SvError *error) {
+    const SvSolverSettings *settings = &newton->system->scene->solver;
+    SV_TRY(correct(newton, error));
+    double work = follow_constraints(newton), share = 1;
+    bool capped = settings->newton_iterations > 0 && iteration >= settings->newton_iterations;
+    bool whole =
+        (capped && iteration == 1) || correction_speed(newton) <= settings->newton_tolerance;
+    *settled = capped || whole;
+    newton->assembled = !whole;
+    if (!whole)
+        SV_TRY(search_line(newton, descent, work, &share, error));
+    sv_stage_begin(&newton->system->watch, SV_STAGE_RESPONSE);
+    sv_active_set_learn(&newton->contact->set, share);
+    sv_stage_end(&newton->system->watch);
+    return SV_OK;
 }
 
 SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     const SvSolverSettings *settings = &newton->system->scene->solver;
-    // The first correction is taken whole, as it also moves the pins. Later ones may not exceed the
-    // higher of the last two potentials (Grippo, Lampariello and Lucidi 1986): a good step that
-    // turns stiff cloth also stretches it, which the next one undoes.
-    double latest = INFINITY, ceiling = INFINITY;
+    const SvFindings *findings = &newton->contact->findings;
+    int most = SV_MAX(MOST_ITERATIONS, settings->newton_iterations);
+    Descent descent = {INFINITY,
+                       INFINITY}; // the first correction also moves the pins, so is taken whole
     extrapolate_forces(newton);
-    for (int iteration = 1;; iteration++) {
-        SV_TRY(correct(newton, error));
-        if (settings->newton_iterations == 1 ||
-            correction_speed(newton) <= settings->newton_tolerance)
+    SV_TRY(sv_contact_inspect(newton->contact, newton->loads.start, newton->trial, error));
+    for (int iteration = 1; iteration <= most; iteration++) {
+        bool settled;
+        SV_TRY(iterate(newton, iteration, &descent, &settled, error));
+        SV_TRY(sv_contact_inspect(newton->contact, newton->loads.start, newton->trial, error));
+        if (settled && findings->blocked == 0 &&
+            (findings->tight == 0 || iteration >= MOST_TIGHTENINGS))
             return SV_OK;
-        double potential;
-        SV_TRY(search_line(newton, ceiling, &potential, error));
-        ceiling = iteration == 1 ? potential : fmax(potential, latest);
-        latest = potential;
-        if (iteration == settings->newton_iterations)
-            return SV_OK;
-        if (iteration == MOST_ITERATIONS && settings->newton_iterations == 0)
-            return sv_fail(error, SV_FAILED,
-                           "Newton's method had not converged after %d iterations", iteration);
+        if (!newton->assembled)
+            descent.latest = descent.ceiling = evaluate(newton);
     }
+    if (findings->blocked > 0)
+        return sv_report_blocked(findings, error);
+    return sv_fail(error, SV_FAILED, "Newton's method had not converged after %d iterations", most);
 }

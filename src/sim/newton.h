@@ -2,15 +2,18 @@
 #ifndef SV_SIM_NEWTON_H
 #define SV_SIM_NEWTON_H
 
+#include "sim/contact.h"
 #include "sim/loads.h"
 #include "sim/simulation.h"
 
 typedef struct SvNewton {
     SvSystem *system;
+    SvContact *contact;
     SvLoads loads;
     SvVec3 *trial;      // per local vertex: where the step ends, as far as is known
     SvVec3 *correction; // per owned vertex, as is `work`
     SvVec3 *work;
+    bool assembled;       // the system is assembled at `trial`
     SvStepReport *report; // counts the iterations
 } SvNewton;
 

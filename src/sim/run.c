@@ -21,7 +21,7 @@ typedef struct Run {
     SvRunDirectory directory; // on rank 0
     SvSimulation *simulation;
     SvTriangle *triangles; // on rank 0, until they are written
-    SvSeries cloth;
+    SvSeries cloth, obstacles;
     double *positions; // this rank's share of a frame
     SvStepLog log;
     SvProgress progress;
@@ -74,29 +74,36 @@ static SvStatus write_summary(const Run *run, const SvSummary *summary, SvError 
     return status;
 }
 
-static SvStatus write_constant_files(Run *run, const SvSummary *summary, const SvSeriesDef *cloth,
-                                     SvError *error) {
+static SvStatus write_constant_files(Run *run, const SvSummary *summary, const SvSeriesDef *series,
+                                     const SvMesh *obstacles, SvError *error) {
     SV_TRY(sv_run_directory_clear(&run->directory, error));
     SV_TRY(write_summary(run, summary, error));
     char *yaml = sv_scene_to_yaml(run->scene);
     SvStatus status = sv_write_scene(&run->directory, yaml, error);
     free(yaml);
     SV_TRY(status);
-    const SvTriangle *triangles = run->triangles;
-    return sv_write_mesh_file(run->def->directory, cloth, &triangles, 1, error);
+    const SvTriangle *triangles[] = {run->triangles, obstacles->triangles};
+    return sv_write_mesh_file(run->def->directory, series, triangles,
+                              obstacles->triangle_count > 0 ? 2 : 1, error);
 }
 
 static SvStatus open_output(Run *run, SvError *error) {
     SvSummary summary = summarize(run);
     if (run->prints)
         sv_summary_print_opening(&summary);
-    SvSeriesDef cloth = {SV_SURFACE_CLOTH, summary.facts.vertices, summary.facts.triangles,
-                         run->scene->double_output};
-    SvStatus status = run->root ? write_constant_files(run, &summary, &cloth, error) : SV_OK;
+    bool moving, precise = run->scene->double_output;
+    SvMesh obstacles = sv_simulation_obstacles(run->simulation, &moving);
+    SvSeriesDef series[] = {
+        {SV_SURFACE_CLOTH, summary.facts.vertices, summary.facts.triangles, precise},
+        {SV_SURFACE_OBSTACLES, obstacles.vertex_count, obstacles.triangle_count, precise}};
+    SvStatus status =
+        run->root ? write_constant_files(run, &summary, series, &obstacles, error) : SV_OK;
     free(run->triangles);
     run->triangles = NULL;
     SV_TRY(sv_agree(run->comm, status, error));
-    SV_TRY(sv_series_open(&run->cloth, run->comm, run->def->directory, &cloth, error));
+    SV_TRY(sv_series_open(&run->cloth, run->comm, run->def->directory, &series[0], error));
+    if (obstacles.triangle_count > 0)
+        SV_TRY(sv_series_open(&run->obstacles, run->comm, run->def->directory, &series[1], error));
     run->positions = sv_allocate((size_t)run->cloth.count, sizeof(double[3]));
     return sv_step_log_open(&run->log, run->comm, run->def->directory, error);
 }
@@ -106,14 +113,26 @@ static SvStatus record_step(const SvStepReport *report, void *context, SvError *
     lap(run, &run->times.stepping);
     for (int stage = 0; stage < SV_STAGE_COUNT; stage++)
         run->times.stages[stage] += report->seconds[stage];
+    run->times.contact += report->contact_seconds;
     SvStatus status = sv_step_log_add(&run->log, report, error);
     sv_progress_update(&run->progress, run->cloth.frame_count - 1, report->time);
     lap(run, &run->times.output);
     return status;
 }
 
+static SvStatus write_obstacles(Run *run, double time, SvError *error) {
+    bool moving;
+    SvMesh mesh = sv_simulation_obstacles(run->simulation, &moving);
+    if (mesh.triangle_count == 0 || (!moving && run->obstacles.frame_count > 0))
+        return SV_OK;
+    return sv_series_add(&run->obstacles, time,
+                         (const double *)(mesh.positions + run->obstacles.first), error);
+}
+
+// The obstacles come first, so that a reader who sees a frame of cloth finds theirs too.
 static SvStatus write_frame(Run *run, double time, SvError *error) {
     SvSeries *cloth = &run->cloth;
+    SV_TRY(write_obstacles(run, time, error));
     SV_TRY(sv_simulation_positions(run->simulation, cloth->first, cloth->count, run->positions,
                                    error));
     SV_TRY(sv_series_add(cloth, time, run->positions, error));
@@ -180,6 +199,7 @@ SvStatus sv_run(const SvScene *scene, const SvRunDef *def, SvError *error) {
     free(run.positions);
     sv_step_log_close(&run.log);
     sv_series_close(&run.cloth);
+    sv_series_close(&run.obstacles);
     sv_simulation_destroy(run.simulation);
     sv_run_directory_release(&run.directory);
     uselocale(callers);

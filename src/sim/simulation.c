@@ -16,6 +16,7 @@ struct SvSimulation {
     MPI_Comm comm;
     SvSubdomain subdomain;
     SvSystem system;
+    SvContact contact;
     SvStepper stepper;
     SvState state;
     SvGatherer gatherer;
@@ -76,8 +77,9 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     bool crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
     SV_TRY(distribute(simulation, scene, threads, triangles, error));
     SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
-    simulation->stepper = sv_stepper_create(&simulation->system);
+    simulation->stepper = sv_stepper_create(&simulation->system, &simulation->contact);
     simulation->state = sv_initial_state(&simulation->stepper);
+    SV_TRY(sv_contact_create(&simulation->system, &simulation->state, &simulation->contact, error));
     // Only now, so that bad input gets its one message and no other.
     if (crowded && def->warn && sv_rank(simulation->comm) == 0)
         def->warn(crowding.message, def->warn_context);
@@ -113,6 +115,7 @@ void sv_simulation_destroy(SvSimulation *simulation) {
         return;
     sv_gatherer_destroy(&simulation->gatherer);
     sv_stepper_destroy(&simulation->stepper);
+    sv_contact_destroy(&simulation->contact);
     sv_system_destroy(&simulation->system);
     sv_subdomain_destroy(&simulation->subdomain);
     MPI_Comm_free(&simulation->comm);
@@ -125,6 +128,8 @@ static SvStatus announce_step(SvSimulation *simulation, double size, SvError *er
     report.time = simulation->state.time;
     report.size = size;
     memcpy(report.seconds, seconds, sizeof report.seconds);
+    report.contact_seconds =
+        sv_contact_detection_work(&simulation->contact) + seconds[SV_STAGE_RESPONSE];
     memset(seconds, 0, sizeof report.seconds);
     simulation->report = (SvStepReport){0};
     return simulation->observer ? simulation->observer(&report, simulation->observer_context, error)
@@ -135,6 +140,7 @@ static SvStatus announce_step(SvSimulation *simulation, double size, SvError *er
 static SvStatus step_or_halve(SvSimulation *simulation, double end_time, int halvings,
                               SvError *error) {
     double time = simulation->state.time;
+    SV_TRY(sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, end_time, error));
     SvStatus status =
         sv_step(&simulation->stepper, &simulation->state, end_time, &simulation->report, error);
     if (status == SV_OK)
@@ -143,9 +149,8 @@ static SvStatus step_or_halve(SvSimulation *simulation, double end_time, int hal
         return status;
     if (halvings == MOST_HALVINGS)
         return sv_fail(error, SV_FAILED,
-                       "the step from t = %.6g s failed even at a size of %.3g s: %s; check the "
-                       "scene's units, stiffnesses and speeds",
-                       time, end_time - time, error->message);
+                       "the step from t = %.6g s failed even at a size of %.3g s: %s", time,
+                       end_time - time, error->message);
     simulation->report.retries++;
     SV_TRY(step_or_halve(simulation, 0.5 * (time + end_time), halvings + 1, error));
     return step_or_halve(simulation, end_time, halvings + 1, error);
@@ -193,6 +198,14 @@ SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation) {
     return (SvSimulationFacts){subdomain->total_vertices, subdomain->total_triangles,
                                subdomain->patch_count,
                                sv_instructions_name(simulation->system.instructions)};
+}
+
+SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving) {
+    const SvObstacles *obstacles = &simulation->contact.obstacles;
+    SvMesh mesh = obstacles->scenery.mesh;
+    mesh.positions = obstacles->start.positions;
+    *moving = obstacles->scenery.moves;
+    return mesh;
 }
 
 void sv_simulation_observe(SvSimulation *simulation, SvStepObserver *observer, void *context) {

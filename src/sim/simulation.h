@@ -6,13 +6,16 @@
 #include "selvedge/selvedge.h"
 #include "sim/stages.h"
 
-// One finished step. The same on every rank, except `seconds`.
+// One finished step. The same on every rank, except the seconds.
 typedef struct SvStepReport {
     double time, size; // at its end, and its length
     int retries;       // failed attempts since the step before
     int newton_iterations, linear_solves, cg_iterations;
+    double contacts, smallest_gap; // at its end; the gap is INFINITY without contacts
     double kinetic_energy, elastic_energy, gravitational_energy; // J
     double seconds[SV_STAGE_COUNT];                              // this rank's
+    double contact_seconds; // of those, its own work on contact, without waiting for others in
+                            // detection
 } SvStepReport;
 
 // Called on every rank after each step. A failure, which must be the same on all, ends the advance.
@@ -20,7 +23,7 @@ typedef SvStatus SvStepObserver(const SvStepReport *report, void *context, SvErr
 
 typedef struct SvSimulationFacts {
     SvGlobal vertices, triangles;
-    int threads;             // this rank's
+    int threads;              // this rank's
     const char *instructions; // "avx512", "avx2" or "portable"
 } SvSimulationFacts;
 
@@ -31,6 +34,9 @@ SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimul
                                              SvError *error);
 
 SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation);
+
+// The mesh obstacles as they now are; empty if there are none. The same on every rank.
+SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving);
 
 void sv_simulation_observe(SvSimulation *simulation, SvStepObserver *observer, void *context);
 

@@ -12,6 +12,8 @@ static const struct {
     [SV_STAGE_FORCES] = {"forces", "SvForces"},
     [SV_STAGE_PRECONDITIONER] = {"preconditioner", "SvPreconditioner"},
     [SV_STAGE_SOLVE] = {"solve", "SvSolve"},
+    [SV_STAGE_DETECTION] = {"detection", "SvDetection"},
+    [SV_STAGE_RESPONSE] = {"response", "SvResponse"},
     [SV_STAGE_ADVANCE] = {"advance", "SvAdvance"},
 };
 

@@ -7,7 +7,9 @@ typedef enum SvStage {
     SV_STAGE_FORCES,         // energies, forces and their Jacobian
     SV_STAGE_PRECONDITIONER, // its set-up
     SV_STAGE_SOLVE,
-    SV_STAGE_ADVANCE, // prediction, updates and the step's report
+    SV_STAGE_DETECTION, // of contact
+    SV_STAGE_RESPONSE,  // to contact and strain limits, outside the solve
+    SV_STAGE_ADVANCE,   // prediction, updates and the step's report
     SV_STAGE_COUNT
 } SvStage;
 

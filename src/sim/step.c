@@ -1,11 +1,12 @@
 #include "sim/step.h"
 
-SvStepper sv_stepper_create(SvSystem *system) {
+SvStepper sv_stepper_create(SvSystem *system, SvContact *contact) {
     SvIndex owned = system->subdomain->owned_count, local = system->subdomain->rest.vertex_count;
-    SvStepper stepper = {.system = system};
+    SvStepper stepper = {.system = system, .contact = contact};
     SvArena *arena = &stepper.arena;
     stepper.newton =
         (SvNewton){.system = system,
+                   .contact = contact,
                    .loads.air = system->scene->wind.present ? SV_NEW(arena, SvMat3, owned) : NULL,
                    .trial = SV_NEW(arena, SvVec3, local),
                    .correction = SV_NEW(arena, SvVec3, owned),
@@ -115,6 +116,8 @@ static SvStatus measure_end(SvStepper *stepper, const SvState *state, SvStepRepo
     MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, subdomain->comm);
     sv_stage_end(&system->watch);
 
+    report->contacts = (double)stepper->contact->findings.contacts;
+    report->smallest_gap = stepper->contact->findings.smallest_gap;
     report->kinetic_energy = sums[0];
     report->gravitational_energy = sums[1];
     report->elastic_energy = stepper->elastic_energy;
@@ -130,11 +133,14 @@ static void accept(SvStepper *stepper, SvState *state, double end_time) {
     stepper->newton.trial = state->x;
     stepper->newton.work = stepper->end_velocity = state->v;
     *state = end;
+    sv_obstacles_arrive(&stepper->contact->obstacles);
+    sv_active_set_commit(&stepper->contact->set);
 }
 
 SvStatus sv_step(SvStepper *stepper, SvState *state, double end_time, SvStepReport *report,
                  SvError *error) {
     stepper->newton.report = report;
+    sv_active_set_restore(&stepper->contact->set);
     linearise_at_start(stepper, state, end_time);
     predict(stepper, state, end_time);
     SV_TRY(sv_newton_solve(&stepper->newton, error));

@@ -8,6 +8,7 @@
 typedef struct SvStepper {
     SvArena arena;
     SvSystem *system;
+    SvContact *contact;
     SvNewton newton;
     SvVec3 *end_velocity;    // per owned vertex
     SvTransform *pin_motion; // per pin of the scene
@@ -18,14 +19,14 @@ typedef struct SvStepper {
     double elastic_energy;
 } SvStepper;
 
-SvStepper sv_stepper_create(SvSystem *system);
+SvStepper sv_stepper_create(SvSystem *system, SvContact *contact);
 void sv_stepper_destroy(SvStepper *stepper);
 
 // The state at time 0.
 SvState sv_initial_state(SvStepper *stepper);
 
-// Takes `state` to `end_time`, and adds to the report's counts. A failure leaves the state as it
-// was; after SV_FAILED a shorter step may succeed. Collective.
+// Takes `state` to `end_time`, where the obstacles must be aimed, and adds to the report's counts.
+// A failure leaves the state as it was; after SV_FAILED a shorter step may succeed. Collective.
 SvStatus sv_step(SvStepper *stepper, SvState *state, double end_time, SvStepReport *report,
                  SvError *error);
 

@@ -15,6 +15,7 @@ typedef struct SvStepLog {
     SvGrowingFile file; // on rank 0
     SvGlobal steps;
     double totals[SV_MOST_REPORT_FIELDS]; // per column
+    double most_contacts, smallest_gap;   // over all steps
 } SvStepLog;
 
 // Both are collective.

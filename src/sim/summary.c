@@ -63,6 +63,9 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
            "%.0f MiB on the largest rank\n",
            steps, plural(steps), solves, plural(solves), iterations / (double)SV_MAX(solves, 1),
            summary->peak_memory / MIB);
+    if (summary->log->most_contacts > 0)
+        printf("up to %.0f contacts, smallest gap %.3g mm\n", summary->log->most_contacts,
+               1000 * summary->log->smallest_gap);
     if (summary->frames > 0)
         printf("%d frame%s in %s/%s\n", summary->frames, plural(summary->frames), directory,
                sv_surface_names(SV_SURFACE_CLOTH).index);

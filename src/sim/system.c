@@ -29,10 +29,12 @@ static int count_released(const SvScene *scene, double time) {
 
 static void mark_held(SvSystem *system, double time) {
     const SvSubdomain *subdomain = system->subdomain;
-    for (SvIndex i = 0; i < subdomain->rest.vertex_count; i++)
+    for (SvIndex i = 0; i < subdomain->rest.vertex_count; i++) {
         system->held[i] =
             system->mass[i] == 0 || (subdomain->pin[i] != SV_NONE &&
                                      lasts_until(&system->scene->pins[subdomain->pin[i]], time));
+        system->mobility[i] = system->held[i] ? 0 : 1 / system->mass[i];
+    }
     system->released_pins = count_released(system->scene, time);
 }
 
@@ -49,6 +51,7 @@ SvStatus sv_system_create(const SvScene *scene, const SvSubdomain *subdomain, Sv
     SV_TRY(sv_agree(subdomain->comm, sv_choose_instructions(&system->instructions, error), error));
     system->mass = SV_NEW(&system->arena, double, subdomain->rest.vertex_count);
     system->held = SV_NEW(&system->arena, bool, subdomain->rest.vertex_count);
+    system->mobility = SV_NEW(&system->arena, double, subdomain->rest.vertex_count);
     system->forces = SV_NEW(&system->arena, SvVec3, subdomain->owned_count);
 
     SvArena fabric_arena = {0}, pattern_arena = {0};

@@ -19,6 +19,7 @@ typedef struct SvSystem {
 
     // A vertex is held if it is pinned, or if it has no mass because no triangle uses it.
     bool *held;        // per local vertex
+    double *mobility;  // per local vertex: one over the mass, or zero if it is held
     int released_pins; // how many of the scene's pins have let go
     SvCuts cuts;
 

@@ -6,7 +6,7 @@
 
 enum { SETUP, FIRST_STAGE, OUTPUT = FIRST_STAGE + SV_STAGE_COUNT, UNACCOUNTED, TOTAL };
 
-static SvTimingRow gather_row(MPI_Comm comm, const char *name, double seconds) {
+SvTimingRow sv_timing_row(MPI_Comm comm, const char *name, double seconds) {
     double min = sv_global_min(comm, seconds), max = sv_global_max(comm, seconds);
     return (SvTimingRow){name, min, sv_global_sum(comm, seconds) / sv_rank_count(comm), max};
 }
@@ -14,15 +14,16 @@ static SvTimingRow gather_row(MPI_Comm comm, const char *name, double seconds) {
 SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total) {
     SvTiming timing = {.stepping = sv_global_max(comm, times->stepping)};
     double unaccounted = total - times->setup - times->output;
-    timing.rows[SETUP] = gather_row(comm, "setup", times->setup);
+    timing.rows[SETUP] = sv_timing_row(comm, "setup", times->setup);
     for (int stage = 0; stage < SV_STAGE_COUNT; stage++) {
         timing.rows[FIRST_STAGE + stage] =
-            gather_row(comm, sv_stage_name(stage), times->stages[stage]);
+            sv_timing_row(comm, sv_stage_name(stage), times->stages[stage]);
         unaccounted -= times->stages[stage];
     }
-    timing.rows[OUTPUT] = gather_row(comm, "output", times->output);
-    timing.rows[UNACCOUNTED] = gather_row(comm, "unaccounted", unaccounted);
-    timing.rows[TOTAL] = gather_row(comm, "total", total);
+    timing.rows[OUTPUT] = sv_timing_row(comm, "output", times->output);
+    timing.rows[UNACCOUNTED] = sv_timing_row(comm, "unaccounted", unaccounted);
+    timing.rows[TOTAL] = sv_timing_row(comm, "total", total);
+    timing.contact = sv_timing_row(comm, "(contact work)", times->contact);
     return timing;
 }
 
@@ -40,9 +41,15 @@ void sv_timing_describe(const SvTiming *timing, json_t *summary) {
     json_object_set_new(summary, "stages", stages);
 }
 
+static void print_row(const SvTimingRow *row, double total) {
+    printf("%-18s %10.3f %10.3f %10.3f %6.1f%%\n", row->name, row->min, row->mean, row->max,
+           100 * row->mean / total);
+}
+
 void sv_timing_print(const SvTiming *timing) {
     printf("\n%-18s %10s %10s %10s %7s\n", "seconds per rank", "min", "mean", "max", "share");
     for (const SvTimingRow *row = timing->rows; row < timing->rows + SV_TIMING_ROWS; row++)
-        printf("%-18s %10.3f %10.3f %10.3f %6.1f%%\n", row->name, row->min, row->mean, row->max,
-               100 * row->mean / timing->rows[TOTAL].mean);
+        print_row(row, timing->rows[TOTAL].mean);
+    if (timing->contact.max > 0)
+        print_row(&timing->contact, timing->rows[TOTAL].mean);
 }

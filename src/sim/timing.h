@@ -11,6 +11,7 @@
 typedef struct SvTimes {
     double setup, stepping, output;
     double stages[SV_STAGE_COUNT];
+    double contact; // as in SvStepReport
 } SvTimes;
 
 typedef struct SvTimingRow {
@@ -23,7 +24,11 @@ enum { SV_TIMING_ROWS = SV_STAGE_COUNT + 4 };
 typedef struct SvTiming {
     SvTimingRow rows[SV_TIMING_ROWS]; // set-up, the stages, output, unaccounted, total
     double stepping;                  // of the slowest rank
+    SvTimingRow contact;              // part of the stages
 } SvTiming;
+
+// Collective.
+SvTimingRow sv_timing_row(MPI_Comm comm, const char *name, double seconds);
 
 // `total` is this rank's time since the run began. Collective.
 SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total);

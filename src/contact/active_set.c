@@ -1,0 +1,155 @@
+#include "contact/active_set.h"
+
+#include <stdlib.h>
+
+// Relieves a pinched pair locally, at the price of a harder solve around it.
+static const double URGENCY_GROWTH = 4, MOST_URGENCY = 1024;
+
+void sv_active_set_destroy(SvActiveSet *set) {
+    sv_selection_destroy(&set->vertices);
+    sv_arena_free(&set->arena);
+    free(set->current.items);
+    free(set->previous.items);
+    free(set->committed.items);
+    free(set->terms.items);
+    *set = (SvActiveSet){0};
+}
+
+// Only loaded constraints have anything to hand on, and urgency fades.
+static void copy_loaded(SvConstraints *to, const SvConstraints *from, double fading) {
+    to->count = 0;
+    for (size_t k = 0; k < from->count; k++) {
+        if (!(from->items[k].held.force > 0))
+            continue;
+        SvConstraint copy = from->items[k];
+        copy.held.urgency = fmax(1, copy.held.urgency / fading);
+        SV_PUSH(*to, copy);
+    }
+}
+
+void sv_active_set_restore(SvActiveSet *set) {
+    copy_loaded(&set->current, &set->committed, 1);
+}
+
+void sv_active_set_commit(SvActiveSet *set) {
+    copy_loaded(&set->committed, &set->current, URGENCY_GROWTH);
+}
+
+void sv_active_set_renew(SvActiveSet *set) {
+    SvConstraints spare = set->previous;
+    set->previous = set->current;
+    set->current = spare;
+    set->current.count = set->cursor = 0;
+}
+
+static const SvConstraint *find_previous(SvActiveSet *set, const SvConstraintKey *key) {
+    for (; set->cursor < set->previous.count; set->cursor++) {
+        int order = sv_compare_constraint_keys(&set->previous.items[set->cursor].key, key);
+        if (order >= 0)
+            return order == 0 ? &set->previous.items[set->cursor] : NULL;
+    }
+    return NULL;
+}
+
+void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint) {
+    const SvConstraint *previous = find_previous(set, &constraint->key);
+    constraint->held = previous ? previous->held : (SvMultipliers){.urgency = 1};
+    if (previous && previous->urgent && constraint->urgent)
+        constraint->held.urgency = fmin(URGENCY_GROWTH * constraint->held.urgency, MOST_URGENCY);
+    if (sv_constraint_is_active(constraint))
+        SV_PUSH(set->current, *constraint);
+}
+
+static void select_vertices(SvActiveSet *set, const SvLayout *layout) {
+    size_t count = set->current.count;
+    sv_selection_destroy(&set->vertices);
+    sv_arena_recycle(&set->arena);
+    SvGlobal *ids = SV_NEW(&set->arena, SvGlobal, 4 * count);
+    for (size_t k = 0; k < 4 * count; k++) {
+        const SvConstraint *constraint = &set->current.items[k / 4];
+        ids[k] = fabs(constraint->weight[k % 4]) > 1e-12 ? constraint->key.id[k % 4] : SV_NONE;
+    }
+    set->members = SV_NEW(&set->arena, SvIndex, 4 * count);
+    set->vertices = sv_selection_create(&set->arena, layout->comm, layout->rank_start, ids,
+                                        4 * count, set->members);
+    set->forces = SV_NEW(&set->arena, SvVec3, count);
+    set->moves = SV_NEW(&set->arena, SvVec3, count);
+}
+
+// Strikes out the constraint's held vertices, and returns the mobility of the rest along it.
+static double keep_free_vertices(const SvConstraint *constraint, SvIndex members[4],
+                                 const double *mobility) {
+    double sum = 0;
+    for (int k = 0; k < 4; k++) {
+        if (members[k] != SV_NONE && mobility[members[k]] == 0)
+            members[k] = SV_NONE;
+        if (members[k] != SV_NONE)
+            sum += constraint->weight[k] * constraint->weight[k] * mobility[members[k]];
+    }
+    return sum;
+}
+
+// The weights sum to zero between free vertices of cloth. What an obstacle or a pin leaves over
+// ties them to the world.
+static void list_terms(SvLinkTerms *terms, const SvConstraint *constraint, const SvIndex members[4],
+                       SvIndex source) {
+    const SvGlobal *id = constraint->key.id;
+    const double *weight = constraint->weight;
+    double leftover = 0;
+    for (int a = 0; a < 4; a++)
+        leftover += members[a] == SV_NONE ? 0 : weight[a];
+    SV_RESERVE(*terms, terms->count + 16);
+    for (int a = 0; a < 4; a++)
+        for (int b = 0; b < 4 && members[a] != SV_NONE; b++) {
+            double partner = a == b ? leftover : weight[b];
+            if (members[b] != SV_NONE && fabs(partner) > 1e-12)
+                terms->items[terms->count++] =
+                    (SvLinkTerm){id[a], id[b], source, (float)(weight[a] * partner)};
+        }
+}
+
+void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_size,
+                         SvMatrix *matrix, SvVec3 *forces) {
+    select_vertices(set, &matrix->layout);
+    double *member_mobility = SV_NEW(&set->arena, double, set->vertices.count);
+    SvVec3 *member_forces = SV_NEW(&set->arena, SvVec3, set->vertices.count);
+    SvBlock *stiffnesses = SV_NEW(&set->arena, SvBlock, set->current.count + 1);
+    sv_selection_gather(&set->vertices, sizeof *mobility, mobility, member_mobility);
+    for (size_t c = 0; c < set->current.count; c++) {
+        SvConstraint *constraint = &set->current.items[c];
+        SvIndex *members = set->members + 4 * c;
+        double mobile = keep_free_vertices(constraint, members, member_mobility);
+        if (mobile == 0)
+            continue;
+        SvReaction reaction = sv_constraint_react(constraint, 1 / (mobile * step_size * step_size));
+        set->forces[c] = reaction.force;
+        stiffnesses[c] = sv_round_block(sv_exact_block(reaction.stiffness));
+        list_terms(&set->terms, constraint, members, (SvIndex)c);
+        for (int k = 0; k < 4; k++)
+            if (members[k] != SV_NONE)
+                member_forces[members[k]] =
+                    sv_add_scaled(member_forces[members[k]], constraint->weight[k], reaction.force);
+    }
+    sv_selection_add(&set->vertices, member_forces, forces);
+    sv_matrix_link(matrix, &set->terms, stiffnesses);
+}
+
+double sv_active_set_follow(SvActiveSet *set, const SvVec3 *correction) {
+    SvVec3 *moved = SV_NEW(&set->arena, SvVec3, set->vertices.count);
+    sv_selection_gather(&set->vertices, sizeof *moved, correction, moved);
+    double work = 0;
+    for (size_t c = 0; c < set->current.count; c++) {
+        const SvIndex *members = set->members + 4 * c;
+        for (int k = 0; k < 4; k++)
+            if (members[k] != SV_NONE)
+                set->moves[c] = sv_add_scaled(set->moves[c], set->current.items[c].weight[k],
+                                              moved[members[k]]);
+        work += sv_dot(set->forces[c], set->moves[c]);
+    }
+    return work;
+}
+
+void sv_active_set_learn(SvActiveSet *set, double share) {
+    for (size_t c = 0; c < set->current.count; c++)
+        sv_constraint_learn(&set->current.items[c], sv_scale(share, set->moves[c]));
+}

@@ -1,0 +1,67 @@
+#include "contact/constraint.h"
+
+int sv_compare_constraint_keys(const SvConstraintKey *a, const SvConstraintKey *b) {
+    if (a->source != b->source)
+        return a->source < b->source ? -1 : 1;
+    for (int k = 0; k < 4; k++)
+        if (a->id[k] != b->id[k])
+            return a->id[k] < b->id[k] ? -1 : 1;
+    return a->tag - b->tag;
+}
+
+// A loaded constraint stays until it is clearly open, or the active set would flicker.
+bool sv_constraint_is_active(const SvConstraint *constraint) {
+    const SvMultipliers *held = &constraint->held;
+    double margin = held->force > 0 ? held->force / held->penalty + 0.2 * constraint->give : 0;
+    return constraint->slack < margin;
+}
+
+static double penalty_for(const SvConstraint *constraint, double inertia) {
+    double for_load = fmin(constraint->held.force / constraint->give, constraint->stiffest);
+    return constraint->held.urgency * fmax(20 * inertia + constraint->softest, for_load);
+}
+
+static SvVec3 across(SvVec3 normal, SvVec3 a) {
+    return sv_add_scaled(a, -sv_dot(normal, a), normal);
+}
+
+// The friction that would hold the two sides together, however large.
+static SvVec3 sticking_force(const SvConstraint *constraint, SvVec3 slip) {
+    const SvMultipliers *held = &constraint->held;
+    return across(constraint->normal, sv_add_scaled(held->friction, -held->penalty, slip));
+}
+
+SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
+    SvMultipliers *held = &constraint->held;
+    double penalty = held->penalty = penalty_for(constraint, inertia);
+    double sideways = held->force * constraint->curvature,
+           limit = constraint->friction * held->force;
+    SvReaction reaction = {
+        .force = sv_scale(held->force - penalty * constraint->slack, constraint->normal)};
+    if (limit > 0) {
+        SvVec3 grip = sticking_force(constraint, constraint->slip);
+        double size = sv_length(grip);
+        // A slip that has just reversed has passed through sticking, so that is tried first.
+        bool slides = size > limit && sv_dot(grip, held->friction) >= 0;
+        double share = slides ? limit / size : 1;
+        reaction.force = sv_add_scaled(reaction.force, share, grip);
+        sideways += share * penalty;
+        if (slides)
+            reaction.stiffness = sv_dyad(-(1 - 0.1) * share * penalty / (size * size), grip);
+    }
+    reaction.stiffness = sv_mat_add_scaled(reaction.stiffness, sideways, sv_isotropic(1));
+    reaction.stiffness =
+        sv_mat_add_scaled(reaction.stiffness, 1, sv_dyad(penalty - sideways, constraint->normal));
+    return reaction;
+}
+
+void sv_constraint_learn(SvConstraint *constraint, SvVec3 d) {
+    SvMultipliers *held = &constraint->held;
+    double slack = constraint->slack + sv_dot(constraint->normal, d);
+    // The cap lets a pinch that leaves too little room settle, with both sides equally short.
+    double most = 4 * held->urgency * constraint->stiffest * constraint->give;
+    held->force = fmin(fmax(held->force - held->penalty * slack, 0), most);
+    SvVec3 grip = sticking_force(constraint, sv_add(constraint->slip, d));
+    double size = sv_length(grip), limit = constraint->friction * held->force;
+    held->friction = size > limit ? sv_scale(limit / size, grip) : grip;
+}

@@ -1,0 +1,125 @@
+#include "contact/touches.h"
+
+// Two sides that start too close regain this share of the missing distance in a step. All of it at
+// once would fling them apart.
+#define RECOVERY 0.25
+
+// One contact, wherever it comes from. It is linearised at the end of the path if it is free to
+// there, so that cloth slides smoothly over edges, and else where it would be stopped.
+typedef struct Touch {
+    double gap, free;
+    double start_distance;
+    double end_distance; // along the normal
+    SvVec3 place;
+    const SvMaterial *materials[2]; // the same twice against an obstacle
+    const SvObstacle *obstacle;     // NULL between cloths
+} Touch;
+
+static double friction_of(const Touch *touch) {
+    if (touch->obstacle && touch->obstacle->friction >= 0)
+        return touch->obstacle->friction;
+    return 0.5 * (touch->materials[0]->friction + touch->materials[1]->friction);
+}
+
+static double stretch_of(const SvMaterial *material) {
+    return fmax(material->stretch[0], material->stretch[1]);
+}
+
+// Completes a constraint that has its key, weights, normal and slip.
+static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *constraint) {
+    double allowed = fmin(touch->start_distance, touch->gap);
+    constraint->slack = touch->end_distance - (allowed + RECOVERY * (touch->gap - allowed));
+    constraint->friction = friction_of(touch);
+    constraint->give = 0.25 * touch->gap;
+    constraint->stiffest =
+        10 * fmax(stretch_of(touch->materials[0]), stretch_of(touch->materials[1]));
+    // Without a floor, a pinch could close by a share of what is left for ever.
+    bool blocked = touch->free < 1 || touch->end_distance < fmin(0.01 * touch->gap, 0.9 * allowed);
+    constraint->urgent = blocked || touch->end_distance < 0.5 * allowed;
+    sv_active_set_offer(touches->set, constraint);
+
+    SvFindings *findings = touches->findings;
+    findings->contacts += touch->end_distance < SV_TOUCH_REACH * touch->gap;
+    findings->smallest_gap = fmin(findings->smallest_gap, touch->end_distance);
+    findings->tight += constraint->urgent;
+    if (blocked)
+        sv_note_blocked(findings, touch->place, false);
+}
+
+static void offer_pair(const SvTouches *touches, const SvPair *pair) {
+    const SvScene *scene = touches->obstacles->scene;
+    SvVec3 stopped[4];
+    for (int k = 0; k < 4; k++)
+        stopped[k] = sv_lerp(pair->start[k], pair->end[k], pair->free);
+    SvClosest closest = sv_closest(pair->kind, stopped);
+    SvVec3 normal = sv_normalize(closest.separation), end = sv_weighted(closest.weight, pair->end);
+    Touch touch = {.gap = pair->gap,
+                   .free = pair->free,
+                   .end_distance = sv_dot(normal, end),
+                   .place = stopped[0]};
+    if (pair->free == 1 && touch.end_distance >= SV_TOUCH_REACH * pair->gap)
+        return;
+    touch.start_distance = sv_pair_distance(pair->kind, pair->start);
+    for (int side = 0; side < 2; side++) {
+        bool is_cloth = pair->cloth[side] != SV_NONE;
+        touch.materials[side] = &scene->cloths[pair->cloth[is_cloth ? side : !side]].material;
+        if (!is_cloth)
+            touch.obstacle =
+                &scene->obstacles[touches->obstacles->scenery.obstacle[-1 - pair->id[3 * side]]];
+    }
+    SvConstraint constraint = {.key = {.source = SV_FROM_PAIR, .tag = (int)pair->kind},
+                               .normal = normal,
+                               .slip = sv_sub(end, sv_weighted(closest.weight, pair->start))};
+    for (int k = 0; k < 4; k++) {
+        constraint.key.id[k] = pair->id[k];
+        constraint.weight[k] = closest.weight[k];
+    }
+    offer(touches, &touch, &constraint);
+}
+
+void sv_offer_pairs(const SvTouches *touches, SvPairs pairs) {
+    for (size_t k = 0; k < pairs.count; k++)
+        offer_pair(touches, &pairs.items[k]);
+}
+
+static void offer_shape(const SvTouches *touches, const SvMaterial *material,
+                        const SvShapePath *path, const SvShapeContact *contact) {
+    const SvObstacle *shape = &touches->obstacles->scene->obstacles[contact->obstacle];
+    SvConstraint constraint = {
+        .key = {{SV_NONE, SV_NONE, SV_NONE, SV_NONE}, SV_FROM_SHAPE, contact->obstacle}};
+    SvVec3 start = {0}, end = {0};
+    for (int k = 0; k < contact->count; k++) {
+        constraint.key.id[k] = contact->id[k];
+        constraint.weight[k] = contact->weight[k];
+        start = sv_add_scaled(start, contact->weight[k], path->start[contact->vertex[k]]);
+        end = sv_add_scaled(end, contact->weight[k], path->end[contact->vertex[k]]);
+    }
+    SvTransform pose_start = path->pose_start[contact->obstacle],
+                pose_end = path->pose_end[contact->obstacle];
+    SvTransform pose = sv_pose_between(pose_start, pose_end, contact->free);
+    SvVec3 stopped = sv_lerp(start, end, contact->free);
+    SvShapeDistance nearest = sv_shape_distance(shape, pose, stopped);
+    SvVec3 surface = sv_add_scaled(stopped, -nearest.distance, nearest.normal);
+    SvVec3 onward = sv_shape_displacement(pose, pose_end, surface);
+    SvVec3 carried = sv_sub(onward, sv_shape_displacement(pose, pose_start, surface));
+    constraint.normal = nearest.normal;
+    constraint.slip = sv_sub(sv_sub(end, start), carried);
+
+    Touch touch = {.gap = contact->gap,
+                   .free = contact->free,
+                   .start_distance = sv_shape_distance(shape, pose_start, start).distance,
+                   .end_distance = sv_dot(nearest.normal, sv_sub(end, sv_add(surface, onward))),
+                   .place = stopped,
+                   .materials = {material, material},
+                   .obstacle = shape};
+    offer(touches, &touch, &constraint);
+}
+
+void sv_offer_shapes(const SvTouches *touches, const SvSubdomain *subdomain,
+                     const SvShapePath *path, SvShapeContacts contacts) {
+    const SvCloth *cloths = touches->obstacles->scene->cloths;
+    for (size_t k = 0; k < contacts.count; k++) {
+        const SvShapeContact *contact = &contacts.items[k];
+        offer_shape(touches, &cloths[subdomain->cloth[contact->vertex[0]]].material, path, contact);
+    }
+}

@@ -1,0 +1,26 @@
+// The constraints of the `implicit` response: what detection finds on the way to a trial end of the
+// step, linearised.
+#ifndef SV_CONTACT_TOUCHES_H
+#define SV_CONTACT_TOUCHES_H
+
+#include "contact/active_set.h"
+#include "contact/findings.h"
+#include "contact/obstacles.h"
+#include "contact/pair.h"
+#include "contact/shapes.h"
+
+// How far out, in gaps, detection must look.
+#define SV_TOUCH_REACH 1.1
+
+typedef struct SvTouches {
+    const SvObstacles *obstacles;
+    SvActiveSet *set;
+    SvFindings *findings;
+} SvTouches;
+
+// Offer these in this order.
+void sv_offer_pairs(const SvTouches *touches, SvPairs pairs);
+void sv_offer_shapes(const SvTouches *touches, const SvSubdomain *subdomain,
+                     const SvShapePath *path, SvShapeContacts contacts);
+
+#endif

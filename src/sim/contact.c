@@ -1,0 +1,119 @@
+#include "sim/contact.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static SvStatus refuse_crossings(const SvContact *contact, const SvState *start, SvError *error) {
+    const SvScene *scene = contact->system->scene;
+    const SvObstacles *obstacles = &contact->obstacles;
+    SvCrossings crossings =
+        sv_count_crossings(contact->detector, start->x, obstacles->start.positions);
+    SvIntrusions intrusions =
+        sv_count_intrusions(contact->shapes, start->x, obstacles->start.poses);
+    SvGlobal count = crossings.count + intrusions.count;
+    if (count == 0)
+        return SV_OK;
+    bool meshes = crossings.count > 0, own = meshes && crossings.cloth[0] == crossings.cloth[1];
+    const SvCloth *cloth = &scene->cloths[meshes ? crossings.cloth[0] : intrusions.cloth];
+    SvVec3 place = meshes ? crossings.place : intrusions.place;
+    const char *kind = "the obstacle at ", *other = "";
+    if (own)
+        kind = "itself";
+    else if (meshes && crossings.cloth[1] != SV_NONE)
+        kind = "the cloth at ", other = scene->cloths[crossings.cloth[1]].source;
+    else
+        other = scene
+                    ->obstacles[meshes ? obstacles->scenery.obstacle[crossings.obstacle_vertex]
+                                       : intrusions.obstacle]
+                    .source;
+    return sv_fail(error, SV_BAD_INPUT,
+                   "%s: the start has %" PRId64
+                   " crossing%s; cloth '%s' crosses or touches %s%s near "
+                   "(%.4g, %.4g, %.4g); move them apart, or set %s",
+                   cloth->source, count, count == 1 ? "" : "s", cloth->name, kind, other, place.x,
+                   place.y, place.z, own ? "contact.self to false" : "contact.response to none");
+}
+
+SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *contact,
+                           SvError *error) {
+    const SvScene *scene = system->scene;
+    const SvSubdomain *subdomain = system->subdomain;
+    const SvContactSettings *settings = &scene->contact;
+    *contact = (SvContact){.system = system,
+                           .limits = sv_strain_limits_create(scene, subdomain),
+                           .findings = sv_no_findings()};
+    contact->constrains = settings->response == SV_RESPONSE_IMPLICIT ||
+                          sv_global_count(subdomain->comm, (SvGlobal)contact->limits.count) > 0;
+    SV_TRY(sv_obstacles_create(subdomain->comm, scene, &contact->obstacles, error));
+    if (settings->response == SV_RESPONSE_NONE)
+        return SV_OK;
+    const SvMesh *scenery = &contact->obstacles.scenery.mesh;
+    contact->detector = sv_detector_create(subdomain, scenery->triangle_count > 0 ? scenery : NULL,
+                                           settings->thickness, settings->self);
+    contact->shapes =
+        sv_shapes_create(subdomain, scene->obstacles, scene->obstacle_count, settings->thickness);
+    SvStatus status = refuse_crossings(contact, start, error);
+    contact->reported_seconds = sv_detector_seconds(contact->detector);
+    return status;
+}
+
+void sv_contact_destroy(SvContact *contact) {
+    sv_active_set_destroy(&contact->set);
+    sv_shapes_destroy(contact->shapes);
+    sv_detector_destroy(contact->detector);
+    sv_obstacles_destroy(&contact->obstacles);
+    free(contact->limits.items);
+    *contact = (SvContact){0};
+}
+
+static SvStatus offer_touches(SvContact *contact, const SvVec3 *start, const SvVec3 *trial,
+                              SvError *error) {
+    SvSystem *system = contact->system;
+    const SvObstacles *obstacles = &contact->obstacles;
+    SvPath path = {start, trial, obstacles->start.positions, obstacles->end.positions};
+    SvShapePath shape_path = {start, trial, obstacles->start.poses, obstacles->end.poses};
+    SvPairs pairs;
+    SvShapeContacts contacts = {0};
+    sv_stage_begin(&system->watch, SV_STAGE_DETECTION);
+    bool finite = sv_detect(contact->detector, &path, SV_TOUCH_REACH, &pairs);
+    if (finite)
+        contacts = sv_shapes_sweep(contact->shapes, &shape_path, SV_TOUCH_REACH);
+    sv_stage_end(&system->watch);
+    if (!finite)
+        return sv_fail(error, SV_FAILED, "the cloth flew out of bounds");
+
+    SvTouches touches = {obstacles, &contact->set, &contact->findings};
+    sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
+    sv_offer_pairs(&touches, pairs);
+    sv_offer_shapes(&touches, system->subdomain, &shape_path, contacts);
+    sv_stage_end(&system->watch);
+    return SV_OK;
+}
+
+SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *trial,
+                            SvError *error) {
+    SvSystem *system = contact->system;
+    if (!contact->constrains)
+        return SV_OK;
+    sv_stage_begin(&system->watch, SV_STAGE_GHOSTS);
+    sv_halo_update(system->subdomain->halo, sizeof *trial, trial);
+    sv_stage_end(&system->watch);
+
+    contact->findings = sv_no_findings();
+    sv_active_set_renew(&contact->set);
+    if (system->scene->contact.response == SV_RESPONSE_IMPLICIT)
+        SV_TRY(offer_touches(contact, start->x, trial, error));
+
+    sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
+    sv_offer_strain_limits(&contact->limits, trial, &contact->set, &contact->findings);
+    sv_share_findings(system->subdomain->comm, &contact->findings);
+    sv_stage_end(&system->watch);
+    return SV_OK;
+}
+
+double sv_contact_detection_work(SvContact *contact) {
+    double before = contact->reported_seconds;
+    if (contact->detector)
+        contact->reported_seconds = sv_detector_seconds(contact->detector);
+    return contact->reported_seconds - before;
+}

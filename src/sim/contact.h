@@ -1,0 +1,39 @@
+// The step's view of contact and of strain limits.
+#ifndef SV_SIM_CONTACT_H
+#define SV_SIM_CONTACT_H
+
+#include "contact/detector.h"
+#include "contact/strain_limit.h"
+#include "contact/touches.h"
+#include "sim/state.h"
+#include "sim/system.h"
+
+// Everything here is collective.
+typedef struct SvContact {
+    SvSystem *system;
+    SvObstacles obstacles;
+    SvDetector *detector; // NULL without a response, as is `shapes`
+    SvShapes *shapes;
+    SvStrainLimits limits;
+    bool constrains; // Newton's method has constraints to look after
+    SvActiveSet set;
+    SvFindings findings; // of the last look
+    double reported_seconds;
+} SvContact;
+
+// Refuses a start that crosses. Destroy the contact even after a failure.
+SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *contact,
+                           SvError *error);
+
+// Accepts a zeroed contact.
+void sv_contact_destroy(SvContact *contact);
+
+// Sweeps from the start of the step to `trial`, whose ghosts it fills in, and renews the
+// constraints and the findings.
+SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *trial,
+                            SvError *error);
+
+// The seconds that this rank has worked in detection since the last call. Not collective.
+double sv_contact_detection_work(SvContact *contact);
+
+#endif
