@@ -44,6 +44,11 @@ foreach(folder src/base src/mesh src/physics src/scene src/io partition src/solv
     endif()
 endforeach()
 
+# What a client of the public API links to.
+add_library(selvedge INTERFACE)
+target_include_directories(selvedge INTERFACE include)
+target_link_libraries(selvedge INTERFACE sv_run)
+
 if(SELVEDGE_TESTS)
     enable_testing()
     add_subdirectory(tests)

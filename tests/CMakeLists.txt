@@ -6,3 +6,5 @@ if(CMOCKA_FOUND)
 else()
     message(STATUS "cmocka was not found, so the unit tests are not built")
 endif()
+
+add_subdirectory(system)
