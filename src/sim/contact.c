@@ -52,6 +52,10 @@ SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *co
                                            settings->thickness, settings->self);
     contact->shapes =
         sv_shapes_create(subdomain, scene->obstacles, scene->obstacle_count, settings->thickness);
+    if (settings->response == SV_RESPONSE_IMPULSE)
+        contact->impulses = sv_impulses_create(
+            &(SvImpulseWorld){subdomain, &contact->obstacles, contact->detector, contact->shapes},
+            SV_STOPPING_ROUNDS);
     SvStatus status = refuse_crossings(contact, start, error);
     contact->reported_seconds = sv_detector_seconds(contact->detector);
     return status;
@@ -59,6 +63,7 @@ SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *co
 
 void sv_contact_destroy(SvContact *contact) {
     sv_active_set_destroy(&contact->set);
+    sv_impulses_destroy(contact->impulses);
     sv_shapes_destroy(contact->shapes);
     sv_detector_destroy(contact->detector);
     sv_obstacles_destroy(&contact->obstacles);
@@ -109,6 +114,25 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *tr
     sv_share_findings(system->subdomain->comm, &contact->findings);
     sv_stage_end(&system->watch);
     return SV_OK;
+}
+
+SvStatus sv_contact_correct(SvContact *contact, const SvState *start, double step_size,
+                            SvVec3 *trial, SvError *error) {
+    SvSystem *system = contact->system;
+    if (!contact->impulses)
+        return SV_OK;
+    SvImpulseStep step = {step_size, start->x, trial, system->mass, system->held};
+    SvImpulseReport report = {0};
+    double before = sv_detector_seconds(contact->detector);
+    sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
+    sv_halo_update(system->subdomain->halo, sizeof *trial, trial);
+    SvStatus status = sv_impulses_apply(contact->impulses, &step, &report, error);
+    sv_stage_end(&system->watch);
+    double detecting = sv_detector_seconds(contact->detector) - before;
+    system->watch.seconds[SV_STAGE_RESPONSE] -= detecting;
+    system->watch.seconds[SV_STAGE_DETECTION] += detecting;
+    contact->findings = report.findings;
+    return status;
 }
 
 double sv_contact_detection_work(SvContact *contact) {

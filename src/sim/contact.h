@@ -3,6 +3,7 @@
 #define SV_SIM_CONTACT_H
 
 #include "contact/detector.h"
+#include "contact/impulse.h"
 #include "contact/strain_limit.h"
 #include "contact/touches.h"
 #include "sim/state.h"
@@ -14,6 +15,7 @@ typedef struct SvContact {
     SvObstacles obstacles;
     SvDetector *detector; // NULL without a response, as is `shapes`
     SvShapes *shapes;
+    SvImpulses *impulses; // NULL unless that is the response
     SvStrainLimits limits;
     bool constrains; // Newton's method has constraints to look after
     SvActiveSet set;
@@ -32,6 +34,10 @@ void sv_contact_destroy(SvContact *contact);
 // constraints and the findings.
 SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *trial,
                             SvError *error);
+
+// With the impulse response, corrects the solved `trial` and fills in its ghosts.
+SvStatus sv_contact_correct(SvContact *contact, const SvState *start, double step_size,
+                            SvVec3 *trial, SvError *error);
 
 // The seconds that this rank has worked in detection since the last call. Not collective.
 double sv_contact_detection_work(SvContact *contact);

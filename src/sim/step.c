@@ -144,6 +144,8 @@ SvStatus sv_step(SvStepper *stepper, SvState *state, double end_time, SvStepRepo
     linearise_at_start(stepper, state, end_time);
     predict(stepper, state, end_time);
     SV_TRY(sv_newton_solve(&stepper->newton, error));
+    SV_TRY(sv_contact_correct(stepper->contact, state, end_time - state->time,
+                              stepper->newton.trial, error));
     SV_TRY(measure_end(stepper, state, report, error));
     accept(stepper, state, end_time);
     return SV_OK;

@@ -42,5 +42,6 @@ unit_test(multilevel LIBRARIES sv_sim RANKS 1 7)
 unit_test(sweep LIBRARIES sv_base)
 unit_test(detector LIBRARIES sv_contact sv_scene RANKS 1 2 3 8)
 unit_test(shapes LIBRARIES sv_contact sv_scene RANKS 1 3)
+unit_test(impulse LIBRARIES sv_contact sv_scene RANKS 1 2 5)
 
 # sim

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, SHORT_RUN = 24 };
+enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, SHORT_RUN = 24, PREFETCH = 16 };
 
 typedef struct SvLabel {
     uint64_t code; // some ids of the key, packed
@@ -145,8 +145,10 @@ SvPairs sv_deliver(SvDelivery *delivery, SvForest *forest) {
     size_t count = delivery->labels.count;
     SvPair *pairs = SV_RESIZE(delivery->pairs, count);
 #pragma omp parallel for schedule(static) num_threads(delivery->subdomain->patch_count)
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; k < count; k++) {
+        __builtin_prefetch(labels[SV_MIN(k + PREFETCH, count - 1)].hit);
         expand(labels[k].hit, forest->points.items, pairs + k);
+    }
     delivery->labels.count = 0;
     return (SvPairs){pairs, count};
 }

@@ -1,5 +1,7 @@
 #include "contact/detection/narrow.h"
 
+#include <string.h>
+
 #include "contact/detection/sieve.h"
 
 // How much slack a memo asks for, in edge lengths. More lasts longer, but takes more pairs to
@@ -8,12 +10,16 @@
 
 enum { BATCH = 8 }; // pairs, one to a lane of doubles
 
-typedef struct Corners {
-    double x[4][BATCH], y[4][BATCH], z[4][BATCH];
-} Corners;
-
+// Whole rows are copied in, and the compiler turns them into columns with shuffles.
 typedef struct Batch {
-    Corners start, end, rest;
+    struct {
+        SvVec3 start, end;
+        double padding[2];
+    } path[4][BATCH];
+    struct {
+        SvVec3 position;
+        double padding;
+    } rest[4][BATCH];
     double distance[BATCH], clearance[BATCH], gap[BATCH];
     SvIndex point[BATCH][4];
     bool swapped[BATCH]; // the second leaf's edge comes first
@@ -27,16 +33,13 @@ typedef struct Inquiry {
     SvHitList *hits;
 } Inquiry;
 
-SV_FORMULA void put(Corners *corners, int corner, int lane, SvVec3 position) {
-    corners->x[corner][lane] = position.x;
-    corners->y[corner][lane] = position.y;
-    corners->z[corner][lane] = position.z;
-}
-
-SV_FORMULA void take(const Corners *corners, int lane, SvVec3 x[4]) {
+SV_FORMULA void take_path(const Batch *batch, int lane, SvVec3 start[4], SvVec3 end[4]) {
 #pragma GCC unroll 4
-    for (int k = 0; k < 4; k++)
-        x[k] = (SvVec3){corners->x[k][lane], corners->y[k][lane], corners->z[k][lane]};
+    for (int k = 0; k < 4; k++) {
+        const SvVec3 *from = &batch->path[k][lane].start, *to = &batch->path[k][lane].end;
+        start[k] = (SvVec3){from->x, from->y, from->z};
+        end[k] = (SvVec3){to->x, to->y, to->z};
+    }
 }
 
 // Puts a match into a lane, with its corners in the order of its key.
@@ -58,12 +61,12 @@ SV_FORMULA void load(const Inquiry *inquiry, SvPairKind kind, const SvLeaf *a, c
         }
     }
     batch->swapped[lane] = swapped;
-    for (int k = 0; k < 4; k++) {
-        put(&batch->start, k, lane, inquiry->points[point[k]].start);
-        put(&batch->end, k, lane, inquiry->points[point[k]].end);
-    }
+    for (int k = 0; k < 4; k++)
+        memcpy(&batch->path[k][lane], inquiry->points + point[k], sizeof **batch->path);
     for (int k = 0; k < 4 && inquiry->near_at_rest; k++)
-        put(&batch->rest, k, lane, inquiry->points[point[k]].rest);
+        memcpy(&batch->rest[k][lane],
+               (const char *)(inquiry->points + point[k]) + offsetof(SvPoint, rest),
+               sizeof **batch->rest);
 }
 
 SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, Batch *batch) {
@@ -71,8 +74,7 @@ SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, Batch *batch)
     SV_ACROSS_LANES
     for (int lane = 0; lane < BATCH; lane++) {
         SvVec3 start[4], end[4];
-        take(&batch->start, lane, start);
-        take(&batch->end, lane, end);
+        take_path(batch, lane, start, end);
         SvGlance glance = sv_glance(kind, start, end);
         batch->distance[lane] = glance.distance;
         batch->clearance[lane] = glance.clearance;
@@ -83,7 +85,11 @@ SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, Batch *batch)
     SV_ACROSS_LANES
     for (int lane = 0; lane < BATCH; lane++) {
         SvVec3 rest[4];
-        take(&batch->rest, lane, rest);
+#pragma GCC unroll 4
+        for (int k = 0; k < 4; k++) {
+            const SvVec3 *at = &batch->rest[k][lane].position;
+            rest[k] = (SvVec3){at->x, at->y, at->z};
+        }
         batch->gap[lane] = sv_rest_gap(kind, rest, thickness);
     }
 }
@@ -98,8 +104,7 @@ SV_FORMULA void settle(Inquiry *inquiry, SvPairKind kind, const int32_t cloth[2]
     if (slack > 0)
         return;
     SvVec3 start[4], end[4];
-    take(&batch->start, lane, start);
-    take(&batch->end, lane, end);
+    take_path(batch, lane, start, end);
     SvGlance glance = {batch->distance[lane], batch->clearance[lane]};
     SvSweep sweep = sv_sweep_after(glance, kind, start, end, gap, inquiry->reach);
     const SvIndex *point = batch->point[lane];

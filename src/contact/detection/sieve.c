@@ -1,9 +1,9 @@
 #include "contact/detection/sieve.h"
 
 // The first leaf with its margin spans this many units each way. What lies beyond is clamped, which
-// keeps every overlap.
-#define SPAN 30000.0F
-#define CLAMP 32000.0F
+// keeps every overlap, and every difference within 16 bits.
+#define SPAN 15000.0F
+#define CLAMP 16000.0F
 
 typedef struct Slabs {
     float direction[SV_SIEVE_SLABS][3]; // in units per metre
@@ -84,10 +84,10 @@ SV_FORMULA void mark_shared_vertices(SvSieve *sieve, const SvPoint *points) {
         for (int lane = 0; lane < SV_LANES; lane++)
             id[lane] = points[b->point[lane]].id;
         for (int slot = 0; slot < a->slot_count; slot++) {
-            SvGlobal sought = points[a->point[slot]].id;
+            SvGlobal sought = points[a->point[slot]].id, bit = 1 << slot;
             SV_ACROSS_LANES
             for (int lane = 0; lane < SV_LANES; lane++)
-                shared[lane] |= id[lane] == sought ? (SvGlobal)1 << slot : 0;
+                shared[lane] |= -(SvGlobal)(id[lane] == sought) & bit;
         }
     }
     for (int lane = 0; lane < SV_LANES; lane++) {
@@ -131,12 +131,13 @@ SV_FORMULA uint32_t overlaps(const SvSpans *spans, const int16_t *low, const int
     uint16_t near = 0;
     SV_ACROSS_LANES
     for (int lane = 0; lane < SV_LANES; lane++) {
-        bool apart = (int16_t)(spans->slots[lane] & slots) != 0;
+        int16_t signs = 0; // negative if any slab parts them
 #pragma GCC unroll 5
         for (int slab = 0; slab < SV_SIEVE_SLABS; slab++)
-            apart |= (spans->low[slab][lane] > high[slab * stride]) |
-                     (spans->high[slab][lane] < low[slab * stride]);
-        near |= bit[lane] & (apart ? 0 : UINT16_MAX);
+            signs |= (int16_t)(high[slab * stride] - spans->low[slab][lane]) |
+                     (int16_t)(spans->high[slab][lane] - low[slab * stride]);
+        int16_t objections = (int16_t)(signs >> 15) | (spans->slots[lane] & slots);
+        near |= bit[lane] & (objections ? 0 : UINT16_MAX);
     }
     return near;
 }
