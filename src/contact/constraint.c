@@ -9,11 +9,12 @@ int sv_compare_constraint_keys(const SvConstraintKey *a, const SvConstraintKey *
     return a->tag - b->tag;
 }
 
-// A loaded constraint stays until it is clearly open, or the active set would flicker.
+// A solve in which the load falls leaves the constraint up to `give` open. It stays all the same:
+// only its multiplier, by reaching zero, can tell that it is not needed.
 bool sv_constraint_is_active(const SvConstraint *constraint) {
-    const SvMultipliers *held = &constraint->held;
-    double margin = held->force > 0 ? held->force / held->penalty + 0.2 * constraint->give : 0;
-    return constraint->slack < margin;
+    if (constraint->held.force > 0)
+        return constraint->slack < 1.2 * constraint->give;
+    return constraint->slack < 0 && !constraint->standby;
 }
 
 static double penalty_for(const SvConstraint *constraint, double inertia) {
@@ -42,8 +43,9 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
         SvVec3 grip = sticking_force(constraint, constraint->slip);
         double size = sv_length(grip);
         // A slip that has just reversed has passed through sticking, so that is tried first.
-        bool slides = size > limit && sv_dot(grip, held->friction) >= 0;
+        bool slides = size > limit && !held->reversed;
         double share = slides ? limit / size : 1;
+
         reaction.force = sv_add_scaled(reaction.force, share, grip);
         sideways += share * penalty;
         if (slides)
@@ -63,5 +65,6 @@ void sv_constraint_learn(SvConstraint *constraint, SvVec3 d) {
     held->force = fmin(fmax(held->force - held->penalty * slack, 0), most);
     SvVec3 grip = sticking_force(constraint, sv_add(constraint->slip, d));
     double size = sv_length(grip), limit = constraint->friction * held->force;
+    held->reversed = sv_dot(grip, held->friction) < 0;
     held->friction = size > limit ? sv_scale(limit / size, grip) : grip;
 }

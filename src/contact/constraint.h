@@ -26,6 +26,7 @@ typedef struct SvMultipliers {
     SvVec3 friction; // N, across it
     double urgency;  // multiplies the penalty of one that will not hold
     double penalty;  // N/m, as last used
+    bool reversed;   // the last iteration turned the friction round
 } SvMultipliers;
 
 // With d the sum of weight[k] times the move of vertex id[k] from where the constraint was
@@ -41,6 +42,7 @@ typedef struct SvConstraint {
     double give; // m: the violation that its whole load may cause before the multiplier catches up
     double softest, stiffest; // bounds on the penalty, N/m
     bool urgent;              // the step cannot end with it violated this far
+    bool standby;             // it may stay active, but not become so
     SvMultipliers held;
 } SvConstraint;
 

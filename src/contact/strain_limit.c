@@ -40,49 +40,67 @@ SvStrainLimits sv_strain_limits_create(const SvScene *scene, const SvSubdomain *
     return limits;
 }
 
-// Limits the stretch of the thread that runs at (cosine, sine) to the warp, and is now `thread`.
-static void offer_thread(const SvLimitedTriangle *triangle, int tag, double cosine, double sine,
-                         SvVec3 thread, SvActiveSet *set, SvFindings *findings, SvVec3 place) {
+// The principal direction swings widely at small strains, and Newton's method cannot follow it. So
+// the limit is put on threads in fixed directions, so close together that little strain hides
+// between them. Only the most stretched of them, and a sparse fan, may become active.
+enum { DIRECTIONS = 48, FAN_SPACING = 8 };
+
+// The images of two perpendicular unit threads.
+typedef struct Threads {
+    SvVec3 u, v;
+} Threads;
+
+static void offer_thread(const SvLimitedTriangle *triangle, Threads threads, int direction,
+                         bool standby, SvActiveSet *set) {
     const SvMaterial *material = triangle->material;
+    double cosine = cos(M_PI * direction / DIRECTIONS), sine = sin(M_PI * direction / DIRECTIONS);
+    SvVec3 thread = sv_add_scaled(sv_scale(cosine, threads.u), sine, threads.v);
     double size = triangle->size, limit = material->strain_limit, stretch = sv_length(thread);
     double modulus = fmax(material->stretch[0], material->stretch[1]);
     double first = size * (cosine * triangle->warp[0] + sine * triangle->weft[0]);
     double second = size * (cosine * triangle->warp[1] + sine * triangle->weft[1]);
-    SvConstraint constraint = {
-        .key = {{triangle->id[0], triangle->id[1], triangle->id[2], SV_NONE}, SV_FROM_STRAIN, tag},
-        .weight = {-first - second, first, second},
-        .normal = sv_scale(-1 / stretch, thread),
-        .slack = size * (1 + (1 - MARGIN) * limit - stretch),
-        .curvature = 1 / (size * stretch),
-        .give = 1 * MARGIN * limit * size,
-        .softest = 3 * modulus,
-        .stiffest = 300 * modulus,
-        .urgent = stretch > 1 + limit};
+    SvConstraint constraint = {.key = {{triangle->id[0], triangle->id[1], triangle->id[2], SV_NONE},
+                                       SV_FROM_STRAIN,
+                                       direction},
+                               .weight = {-first - second, first, second},
+                               .normal = sv_scale(-1 / stretch, thread),
+                               .slack = size * (1 + (1 - MARGIN) * limit - stretch),
+                               .curvature = 1 / (size * stretch),
+                               .give = 1 * MARGIN * limit * size,
+                               .softest = 3 * modulus,
+                               .stiffest = 300 * modulus,
+                               .urgent = stretch > 1 + limit,
+                               .standby = standby};
     sv_active_set_offer(set, &constraint);
-    findings->tight += constraint.urgent;
-    if (constraint.urgent)
-        sv_note_blocked(findings, place, true);
 }
 
 static void offer_triangle(const SvLimitedTriangle *triangle, const SvVec3 *x, SvActiveSet *set,
                            SvFindings *findings) {
     SvVec3 corner = x[triangle->v[0]];
     SvVec3 first = sv_sub(x[triangle->v[1]], corner), second = sv_sub(x[triangle->v[2]], corner);
-    SvVec3 u = sv_add_scaled(sv_scale(triangle->warp[0], first), triangle->warp[1], second);
-    SvVec3 v = sv_add_scaled(sv_scale(triangle->weft[0], first), triangle->weft[1], second);
-    // The squared principal stretches are mean + radius and mean - radius.
-    double mean = 0.5 * (sv_dot(u, u) + sv_dot(v, v)), half = mean - sv_dot(v, v),
-           skew = sv_dot(u, v);
-    double radius = sqrt(half * half + skew * skew);
-    double near = 1 + (1 - 3 * MARGIN) * triangle->material->strain_limit;
+    Threads threads = {
+        sv_add_scaled(sv_scale(triangle->warp[0], first), triangle->warp[1], second),
+        sv_add_scaled(sv_scale(triangle->weft[0], first), triangle->weft[1], second)};
+    // A thread at angle a has the squared stretch mean + radius cos 2 (a - principal).
+    double mean = 0.5 * (sv_dot(threads.u, threads.u) + sv_dot(threads.v, threads.v));
+    double half = mean - sv_dot(threads.v, threads.v), skew = sv_dot(threads.u, threads.v);
+    double radius = sqrt(half * half + skew * skew), limit = triangle->material->strain_limit;
+    double near = 1 + (1 - 3 * MARGIN) * limit;
     if (mean + radius < near * near)
         return;
-    double angle = 0.5 * atan2(skew, half), cosine = cos(angle), sine = sin(angle);
-    offer_thread(triangle, 0, cosine, sine, sv_add_scaled(sv_scale(cosine, u), sine, v), set,
-                 findings, corner);
-    if (mean - radius >= near * near)
-        offer_thread(triangle, 1, -sine, cosine, sv_add_scaled(sv_scale(-sine, u), cosine, v), set,
-                     findings, corner);
+    if (mean + radius > (1 + limit) * (1 + limit)) {
+        findings->tight++;
+        sv_note_blocked(findings, corner, true);
+    }
+    double per_radian = DIRECTIONS / (2 * M_PI); // of twice the angle
+    int principal = (int)lround(per_radian * atan2(skew, half));
+    int spread = (int)ceil(per_radian * acos(fmax(-1, (near * near - mean) / (radius + 1e-300))));
+    for (int direction = 0; direction < DIRECTIONS; direction++) {
+        int apart = abs(direction - principal) % DIRECTIONS;
+        if (SV_MIN(apart, DIRECTIONS - apart) <= spread)
+            offer_thread(triangle, threads, direction, apart != 0 && direction % FAN_SPACING != 0,
+                         set);
+    }
 }
 
 void sv_offer_strain_limits(const SvStrainLimits *limits, const SvVec3 *x, SvActiveSet *set,

@@ -1,4 +1,4 @@
-// `strain_limit` as constraints: one on each principal stretch of a triangle that nears it.
+// `strain_limit` as constraints: on the stretch of threads across each triangle that nears it.
 #ifndef SV_CONTACT_STRAIN_LIMIT_H
 #define SV_CONTACT_STRAIN_LIMIT_H
 

@@ -1,7 +1,7 @@
 #include "contact/touches.h"
 
-// Two sides that start too close regain this share of the missing distance in a step. All of it at
-// once would fling them apart.
+// Two sides that start too close regain this share of the missing distance in a whole step. All of
+// it at once would fling them apart.
 #define RECOVERY 0.25
 
 // One contact, wherever it comes from. It is linearised at the end of the path if it is free to
@@ -27,10 +27,11 @@ static double stretch_of(const SvMaterial *material) {
 
 // Completes a constraint that has its key, weights, normal and slip.
 static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *constraint) {
+    double recovery = RECOVERY * touches->step_size / touches->obstacles->scene->step;
     double allowed = fmin(touch->start_distance, touch->gap);
-    constraint->slack = touch->end_distance - (allowed + RECOVERY * (touch->gap - allowed));
+    constraint->slack = touch->end_distance - (allowed + recovery * (touch->gap - allowed));
     constraint->friction = friction_of(touch);
-    constraint->give = 0.25 * touch->gap;
+    constraint->give = 0.15 * touch->gap;
     constraint->stiffest =
         10 * fmax(stretch_of(touch->materials[0]), stretch_of(touch->materials[1]));
     // Without a floor, a pinch could close by a share of what is left for ever.

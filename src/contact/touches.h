@@ -10,12 +10,13 @@
 #include "contact/shapes.h"
 
 // How far out, in gaps, detection must look.
-#define SV_TOUCH_REACH 1.1
+#define SV_TOUCH_REACH 1.2
 
 typedef struct SvTouches {
     const SvObstacles *obstacles;
     SvActiveSet *set;
     SvFindings *findings;
+    double step_size;
 } SvTouches;
 
 // Offer these in this order.

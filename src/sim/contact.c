@@ -71,10 +71,11 @@ void sv_contact_destroy(SvContact *contact) {
     *contact = (SvContact){0};
 }
 
-static SvStatus offer_touches(SvContact *contact, const SvVec3 *start, const SvVec3 *trial,
+static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const SvVec3 *trial,
                               SvError *error) {
     SvSystem *system = contact->system;
     const SvObstacles *obstacles = &contact->obstacles;
+    const SvVec3 *start = loads->start->x;
     SvPath path = {start, trial, obstacles->start.positions, obstacles->end.positions};
     SvShapePath shape_path = {start, trial, obstacles->start.poses, obstacles->end.poses};
     SvPairs pairs;
@@ -87,7 +88,7 @@ static SvStatus offer_touches(SvContact *contact, const SvVec3 *start, const SvV
     if (!finite)
         return sv_fail(error, SV_FAILED, "the cloth flew out of bounds");
 
-    SvTouches touches = {obstacles, &contact->set, &contact->findings};
+    SvTouches touches = {obstacles, &contact->set, &contact->findings, loads->step_size};
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_pairs(&touches, pairs);
     sv_offer_shapes(&touches, system->subdomain, &shape_path, contacts);
@@ -95,7 +96,7 @@ static SvStatus offer_touches(SvContact *contact, const SvVec3 *start, const SvV
     return SV_OK;
 }
 
-SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *trial,
+SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial,
                             SvError *error) {
     SvSystem *system = contact->system;
     if (!contact->constrains)
@@ -107,7 +108,7 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *tr
     contact->findings = sv_no_findings();
     sv_active_set_renew(&contact->set);
     if (system->scene->contact.response == SV_RESPONSE_IMPLICIT)
-        SV_TRY(offer_touches(contact, start->x, trial, error));
+        SV_TRY(offer_touches(contact, loads, trial, error));
 
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_strain_limits(&contact->limits, trial, &contact->set, &contact->findings);

@@ -6,8 +6,7 @@
 #include "contact/impulse.h"
 #include "contact/strain_limit.h"
 #include "contact/touches.h"
-#include "sim/state.h"
-#include "sim/system.h"
+#include "sim/loads.h"
 
 // Everything here is collective.
 typedef struct SvContact {
@@ -32,7 +31,7 @@ void sv_contact_destroy(SvContact *contact);
 
 // Sweeps from the start of the step to `trial`, whose ghosts it fills in, and renews the
 // constraints and the findings.
-SvStatus sv_contact_inspect(SvContact *contact, const SvState *start, SvVec3 *trial,
+SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial,
                             SvError *error);
 
 // With the impulse response, corrects the solved `trial` and fills in its ghosts.

@@ -6,6 +6,10 @@ enum {
     MOST_HALVINGS = 12
 };
 
+// The step's own error grows with its change of velocity, so beyond this change, in m/s, Newton's
+// tolerance grows with it too.
+static const double GENTLE_SPEED = 0.1;
+
 // to = from + scale * by
 static void displace(const SvNewton *newton, SvVec3 *to, const SvVec3 *from, double scale,
                      const SvVec3 *by) {
@@ -113,6 +117,7 @@ static double follow_constraints(SvNewton *newton) {
 // Lucidi 1986): a good step that turns stiff cloth also stretches it, which the next one undoes.
 typedef struct Descent {
     double latest, ceiling;
+    double tolerance; // m/s
 } Descent;
 
 // Takes back half of the correction at a time until it descends, with the reactions counted as
@@ -141,8 +146,10 @@ static SvStatus iterate(SvNewton *newton, int iteration, Descent *descent, bool 
     SV_TRY(correct(newton, error));
     double work = follow_constraints(newton), share = 1;
     bool capped = settings->newton_iterations > 0 && iteration >= settings->newton_iterations;
-    bool whole =
-        (capped && iteration == 1) || correction_speed(newton) <= settings->newton_tolerance;
+    double speed = capped && iteration == 1 ? 0 : correction_speed(newton);
+    if (iteration == 1)
+        descent->tolerance = settings->newton_tolerance * fmax(1, speed / GENTLE_SPEED);
+    bool whole = speed <= descent->tolerance;
     *settled = capped || whole;
     newton->assembled = !whole;
     if (!whole)
@@ -157,14 +164,15 @@ SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     const SvSolverSettings *settings = &newton->system->scene->solver;
     const SvFindings *findings = &newton->contact->findings;
     int most = SV_MAX(MOST_ITERATIONS, settings->newton_iterations);
-    Descent descent = {INFINITY,
-                       INFINITY}; // the first correction also moves the pins, so is taken whole
+    Descent descent = {.latest = INFINITY,
+                       .ceiling =
+                           INFINITY}; // the first correction also moves the pins, so is taken whole
     extrapolate_forces(newton);
-    SV_TRY(sv_contact_inspect(newton->contact, newton->loads.start, newton->trial, error));
+    SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
     for (int iteration = 1; iteration <= most; iteration++) {
         bool settled;
         SV_TRY(iterate(newton, iteration, &descent, &settled, error));
-        SV_TRY(sv_contact_inspect(newton->contact, newton->loads.start, newton->trial, error));
+        SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
         if (settled && findings->blocked == 0 &&
             (findings->tight == 0 || iteration >= MOST_TIGHTENINGS))
             return SV_OK;

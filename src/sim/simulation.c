@@ -81,8 +81,11 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     simulation->state = sv_initial_state(&simulation->stepper);
     SV_TRY(sv_contact_create(&simulation->system, &simulation->state, &simulation->contact, error));
     // Only now, so that bad input gets its one message and no other.
-    if (crowded && def->warn && sv_rank(simulation->comm) == 0)
-        def->warn(crowding.message, def->warn_context);
+    const char *warnings[] = {crowded ? crowding.message : NULL,
+                              sv_linear_warning(simulation->system.solver)};
+    for (size_t k = 0; k < sizeof warnings / sizeof *warnings; k++)
+        if (warnings[k] && def->warn && sv_rank(simulation->comm) == 0)
+            def->warn(warnings[k], def->warn_context);
     return SV_OK;
 }
 

@@ -1,5 +1,5 @@
 add_library(sv_solver STATIC
-    holds.c instructions.c linear_solver.c links.c matrix.c operator.c pattern.c plain_matrix.c
+    holds.c instructions.c krylov.c linear_solver.c links.c matrix.c operator.c pattern.c plain_matrix.c
     preconditioner.c smoother.c threaded_vec.c
     assembly/assembler.c assembly/batches.c assembly/bends.c assembly/elements.c assembly/springs.c
     multilevel/cholesky.c multilevel/coarse_links.c multilevel/courier.c multilevel/galerkin.c multilevel/hierarchy.c

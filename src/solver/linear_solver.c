@@ -4,14 +4,13 @@
 #include <stdlib.h>
 
 #include "partition/petsc_call.h"
+#include "solver/krylov.h"
 #include "solver/plain_matrix.h"
 #include "solver/preconditioner.h"
 #include "solver/threaded_vec.h"
 
 // Below this tolerance the rounding of single-precision blocks would show in the answer.
 static const double EXACT_BELOW = 1e-6;
-
-enum { MOST_ITERATIONS = 50000 };
 
 struct SvLinearSolver {
     SvArena arena;
@@ -20,25 +19,13 @@ struct SvLinearSolver {
     SvMatrix matrix;
     SvOperator product;
     SvShell shell;
+    const char *warning;
     KSP ksp;
     Mat mat;
     Vec b, x;
     SvMat3 *plain_diagonal;
     bool plain_has_links;
 };
-
-static SvStatus check_options(MPI_Comm comm, PetscErrorCode code, SvError *error) {
-    SvStatus status = SV_OK;
-    if (code != 0) {
-        const char *kind = NULL;
-        char *detail = NULL;
-        PetscErrorMessage(code, &kind, &detail);
-        const char *cause = detail && *detail ? detail : kind ? kind : "unknown error";
-        status = sv_fail(error, SV_BAD_INPUT, "PETSc cannot work with the options after '--': %.*s",
-                         (int)strcspn(cause, "\n"), cause);
-    }
-    return sv_agree(comm, status, error);
-}
 
 typedef void Application(SvLinearSolver *solver, const SvVec3 *in, SvVec3 *out);
 
@@ -77,26 +64,6 @@ static PetscErrorCode vecs_for_petsc(Mat mat, Vec *right, Vec *left) {
     return left ? VecDuplicate(solver->x, left) : 0;
 }
 
-static SvStatus create_ksp(SvLinearSolver *solver, MPI_Comm comm, double tolerance,
-                           SvError *error) {
-    PC pc;
-    SV_PETSC(KSPCreate(comm, &solver->ksp));
-    SV_PETSC(KSPSetType(solver->ksp, KSPCG));
-    SV_PETSC(KSPSetNormType(solver->ksp, KSP_NORM_UNPRECONDITIONED));
-    // CG's residual may rise a long way while its error falls, so nothing counts as divergence.
-    SV_PETSC(KSPSetTolerances(solver->ksp, tolerance, 1e-25, 1e30, MOST_ITERATIONS));
-    SV_PETSC(KSPGetPC(solver->ksp, &pc));
-    SV_PETSC(PCSetType(pc, solver->plain ? PCPBJACOBI : PCSHELL));
-    SV_TRY(check_options(comm, KSPSetFromOptions(solver->ksp), error));
-    PetscBool is_shell;
-    SV_PETSC(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &is_shell));
-    if (!solver->plain && !is_shell)
-        return sv_fail(
-            error, SV_BAD_INPUT,
-            "-pc_type needs a plain PETSc matrix; add --set solver.preconditioner=petsc");
-    return SV_OK;
-}
-
 static SvStatus connect_shells(SvLinearSolver *solver, SvError *error) {
     const SvLayout *layout = &solver->matrix.layout;
     PetscInt size = 3 * solver->matrix.row_count;
@@ -112,7 +79,7 @@ static SvStatus connect_shells(SvLinearSolver *solver, SvError *error) {
     SV_PETSC(KSPGetPC(solver->ksp, &pc));
     SV_PETSC(PCShellSetContext(pc, solver));
     SV_PETSC(PCShellSetApply(pc, precondition_for_petsc));
-    return check_options(layout->comm, KSPSetUp(solver->ksp), error);
+    return sv_check_petsc_options(layout->comm, KSPSetUp(solver->ksp), error);
 }
 
 static SvStatus connect_plain(SvLinearSolver *solver, SvError *error) {
@@ -121,7 +88,8 @@ static SvStatus connect_plain(SvLinearSolver *solver, SvError *error) {
     SV_PETSC(MatDestroy(&solver->mat));
     SV_PETSC(MatCreate(comm, &solver->mat));
     solver->plain_has_links = solver->matrix.links.present;
-    SV_TRY(check_options(comm, sv_plain_matrix_set_up(solver->mat, &solver->matrix), error));
+    SV_TRY(
+        sv_check_petsc_options(comm, sv_plain_matrix_set_up(solver->mat, &solver->matrix), error));
     if (!solver->x)
         SV_PETSC(MatCreateVecs(solver->mat, &solver->x, &solver->b));
     SV_PETSC(KSPSetOperators(solver->ksp, solver->mat, solver->mat));
@@ -141,7 +109,7 @@ SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *
                                  SvLinearSolver **created, SvError *error) {
     SvLinearSolver *solver = *created = sv_allocate(1, sizeof *solver);
     solver->plain = settings->preconditioner == SV_PC_PETSC;
-    SV_TRY(create_ksp(solver, subdomain->comm, settings->tolerance, error));
+    SV_TRY(sv_krylov_create(subdomain->comm, settings, &solver->ksp, &solver->warning, error));
     PetscReal tolerance; // -ksp_rtol has the last word
     SV_PETSC(KSPGetTolerances(solver->ksp, &tolerance, NULL, NULL, NULL));
 
@@ -175,6 +143,10 @@ void sv_linear_solver_destroy(SvLinearSolver *solver) {
     free(solver);
 }
 
+const char *sv_linear_warning(const SvLinearSolver *solver) {
+    return solver->warning;
+}
+
 SvMatrix *sv_linear_matrix(SvLinearSolver *solver) {
     return &solver->matrix;
 }
@@ -193,8 +165,8 @@ SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error) {
         SV_TRY(connect_plain(solver, error));
     sv_plain_matrix_fill(solver->mat, &solver->matrix, solver->plain_diagonal);
     PetscErrorCode code = KSPSetUp(solver->ksp);
-    return check_options(solver->matrix.layout.comm,
-                         code != 0 ? code : KSPSetUpOnBlocks(solver->ksp), error);
+    return sv_check_petsc_options(solver->matrix.layout.comm,
+                                  code != 0 ? code : KSPSetUpOnBlocks(solver->ksp), error);
 }
 
 SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int *iterations,
@@ -203,7 +175,7 @@ SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int
     SV_PETSC(VecPlaceArray(solver->x, (const PetscScalar *)x));
     PetscErrorCode code = KSPSolve(solver->ksp, solver->b, solver->x);
     // A solve that PETSc abandons leaves its vectors locked, and they are not used again.
-    SV_TRY(check_options(solver->matrix.layout.comm, code, error));
+    SV_TRY(sv_check_petsc_options(solver->matrix.layout.comm, code, error));
     SV_PETSC(VecResetArray(solver->b));
     SV_PETSC(VecResetArray(solver->x));
 

@@ -7,7 +7,7 @@
 #include "solver/matrix.h"
 #include "solver/pattern.h"
 
-// Everything here is collective, except sv_linear_matrix.
+// Everything here is collective, except sv_linear_warning and sv_linear_matrix.
 typedef struct SvLinearSolver SvLinearSolver;
 
 // Reads PETSc's options. Destroy `*created` even after a failure.
@@ -17,6 +17,9 @@ SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *
 
 // Accepts NULL.
 void sv_linear_solver_destroy(SvLinearSolver *solver);
+
+// What the user should know about how the options were taken, or NULL.
+const char *sv_linear_warning(const SvLinearSolver *solver);
 
 // The matrix to assemble into.
 SvMatrix *sv_linear_matrix(SvLinearSolver *solver);

@@ -102,10 +102,6 @@ def test_awkward_meshes_agree(selvedge, shape):
         assert largest_distance(run.frames(), plain) < AGREEMENT
 
 
-def known_fault(*case, reason):
-    return pytest.param(*case, marks=pytest.mark.xfail(reason=reason, strict=True))
-
-
 @pytest.mark.parametrize(
     ("preconditioner", "tolerance", "options"),
     [
@@ -114,9 +110,8 @@ def known_fault(*case, reason):
         ("multilevel", 1e-10, "-ksp_type gmres"),
         ("petsc", 1e-10, "-ksp_type pipecg"),
         ("petsc", 1e-10, "-mat_type baij"),
-        ("petsc", 1e-10, "-pc_type gamg -pc_gamg_use_sa_esteig false"),
-        known_fault("multilevel", 1e-10, "-ksp_type pipecg", reason="stalls in single precision"),
-        known_fault("petsc", 1e-10, "-pc_type gamg", reason="keeps its first eigenvalue estimate"),
+        ("petsc", 1e-10, "-pc_type gamg"),
+        ("multilevel", 1e-10, "-ksp_type pipecg"),
     ],
 )
 def test_petsc_methods_agree(selvedge, reference, preconditioner, tolerance, options):

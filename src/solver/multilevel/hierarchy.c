@@ -22,7 +22,7 @@ typedef struct Level {
 struct SvHierarchy {
     SvArena arena;
     int count;
-    int sweeps; // before and after each coarse correction
+    int sweeps; // on the finest level, before and after the coarse correction
     Level levels[MOST_LEVELS];
     bool direct; // the last level is factorised, not just smoothed
     SvCholesky cholesky;
@@ -121,14 +121,15 @@ void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
     }
 }
 
-// Flat cloth needs one sweep. Wrinkles and contacts have soft shapes that no coarse level can hold,
-// and there a further sweep saves about as much as it costs, and a quarter of the global
-// reductions.
+// Flat cloth needs one sweep. Wrinkles have soft shapes that no coarse level can hold, and there a
+// further sweep saves about as much as it costs, and a quarter of the global reductions. Links make
+// each sweep dearer, so with them more iterations are put up with.
 void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade) {
     enum { MOST_SWEEPS = 4 };
-    if (iterations_per_decade > 4.5 && hierarchy->sweeps < MOST_SWEEPS)
+    double too_slow = hierarchy->levels[0].smoother->matrix->links.present ? 7.5 : 5;
+    if (iterations_per_decade > too_slow && hierarchy->sweeps < MOST_SWEEPS)
         hierarchy->sweeps++;
-    else if (iterations_per_decade < 3 && hierarchy->sweeps > 1)
+    else if (iterations_per_decade < 0.7 * too_slow && hierarchy->sweeps > 1)
         hierarchy->sweeps--;
 }
 
@@ -138,13 +139,14 @@ static void cycle(const SvHierarchy *hierarchy, int depth) {
         sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
         return;
     }
-    sv_smooth_down(level->smoother, hierarchy->sweeps, level->b, level->x, level->residual);
+    int sweeps = depth == 0 ? hierarchy->sweeps : (hierarchy->sweeps + 1) / 2;
+    sv_smooth_down(level->smoother, sweeps, level->b, level->x, level->residual);
     if (depth + 1 < hierarchy->count) {
         sv_restrict(&below->transfer, level->residual, below->b);
         cycle(hierarchy, depth + 1);
         sv_prolong(&below->transfer, below->x, level->x);
     }
-    sv_smooth_up(level->smoother, hierarchy->sweeps, level->b, level->x);
+    sv_smooth_up(level->smoother, sweeps, level->b, level->x);
 }
 
 void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work) {
