@@ -23,6 +23,7 @@ static void copy_loaded(SvConstraints *to, const SvConstraints *from, double fad
             continue;
         SvConstraint copy = from->items[k];
         copy.held.urgency = fmax(1, copy.held.urgency / fading);
+
         SV_PUSH(*to, copy);
     }
 }
@@ -58,6 +59,17 @@ void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint) {
         constraint->held.urgency = fmin(URGENCY_GROWTH * constraint->held.urgency, MOST_URGENCY);
     if (sv_constraint_is_active(constraint))
         SV_PUSH(set->current, *constraint);
+}
+
+static double most_friction(const SvConstraints *constraints) {
+    double sum = 0;
+    for (size_t k = 0; k < constraints->count; k++)
+        sum += constraints->items[k].friction * constraints->items[k].held.force;
+    return sum;
+}
+
+double sv_active_set_lost_friction(const SvActiveSet *set) {
+    return most_friction(&set->previous) - most_friction(&set->current);
 }
 
 static void select_vertices(SvActiveSet *set, const SvLayout *layout) {

@@ -35,6 +35,9 @@ void sv_active_set_commit(SvActiveSet *set);
 void sv_active_set_renew(SvActiveSet *set);
 void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint);
 
+// The most friction, in N, that the constraints which the last renewal dropped could have given.
+double sv_active_set_lost_friction(const SvActiveSet *set);
+
 // Adds the reactions to the forces and to the matrix. Per owned vertex, `mobility` is one over the
 // mass, or zero if it is held. Collective.
 void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_size,

@@ -1,5 +1,12 @@
 #include "contact/constraint.h"
 
+// One iteration then stops all but a twentieth of a free approach. CG's iterations grow as its
+// root.
+static const double PENALTY_PER_INERTIA = 20;
+
+// How far open a loaded constraint stays active, in multiples of its give.
+static const double LINGERING = 1.2;
+
 int sv_compare_constraint_keys(const SvConstraintKey *a, const SvConstraintKey *b) {
     if (a->source != b->source)
         return a->source < b->source ? -1 : 1;
@@ -9,17 +16,23 @@ int sv_compare_constraint_keys(const SvConstraintKey *a, const SvConstraintKey *
     return a->tag - b->tag;
 }
 
-// A solve in which the load falls leaves the constraint up to `give` open. It stays all the same:
-// only its multiplier, by reaching zero, can tell that it is not needed.
+// A solve in which the load falls leaves the constraint up to `give` open. It stays all the same,
+// or the iterations would cycle: only its multiplier can tell that it is not needed.
 bool sv_constraint_is_active(const SvConstraint *constraint) {
     if (constraint->held.force > 0)
-        return constraint->slack < 1.2 * constraint->give;
+        return constraint->slack < LINGERING * constraint->give;
     return constraint->slack < 0 && !constraint->standby;
+}
+
+// Never a pull.
+static double normal_force(const SvConstraint *constraint) {
+    return fmax(constraint->held.force - constraint->held.penalty * constraint->slack, 0);
 }
 
 static double penalty_for(const SvConstraint *constraint, double inertia) {
     double for_load = fmin(constraint->held.force / constraint->give, constraint->stiffest);
-    return constraint->held.urgency * fmax(20 * inertia + constraint->softest, for_load);
+    return constraint->held.urgency *
+           fmax(PENALTY_PER_INERTIA * inertia + constraint->softest, for_load);
 }
 
 static SvVec3 across(SvVec3 normal, SvVec3 a) {
@@ -37,8 +50,7 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
     double penalty = held->penalty = penalty_for(constraint, inertia);
     double sideways = held->force * constraint->curvature,
            limit = constraint->friction * held->force;
-    SvReaction reaction = {
-        .force = sv_scale(held->force - penalty * constraint->slack, constraint->normal)};
+    SvReaction reaction = {.force = sv_scale(normal_force(constraint), constraint->normal)};
     if (limit > 0) {
         SvVec3 grip = sticking_force(constraint, constraint->slip);
         double size = sv_length(grip);
@@ -49,7 +61,7 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
         reaction.force = sv_add_scaled(reaction.force, share, grip);
         sideways += share * penalty;
         if (slides)
-            reaction.stiffness = sv_dyad(-(1 - 0.1) * share * penalty / (size * size), grip);
+            reaction.stiffness = sv_dyad(-share * penalty / (size * size), grip);
     }
     reaction.stiffness = sv_mat_add_scaled(reaction.stiffness, sideways, sv_isotropic(1));
     reaction.stiffness =
@@ -59,10 +71,11 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
 
 void sv_constraint_learn(SvConstraint *constraint, SvVec3 d) {
     SvMultipliers *held = &constraint->held;
-    double slack = constraint->slack + sv_dot(constraint->normal, d);
+    double force = normal_force(constraint) - held->penalty * sv_dot(constraint->normal, d);
     // The cap lets a pinch that leaves too little room settle, with both sides equally short.
     double most = 4 * held->urgency * constraint->stiffest * constraint->give;
-    held->force = fmin(fmax(held->force - held->penalty * slack, 0), most);
+    held->force = fmin(fmax(force, 0), most);
+
     SvVec3 grip = sticking_force(constraint, sv_add(constraint->slip, d));
     double size = sv_length(grip), limit = constraint->friction * held->force;
     held->reversed = sv_dot(grip, held->friction) < 0;

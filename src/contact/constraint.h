@@ -26,7 +26,8 @@ typedef struct SvMultipliers {
     SvVec3 friction; // N, across it
     double urgency;  // multiplies the penalty of one that will not hold
     double penalty;  // N/m, as last used
-    bool reversed;   // the last iteration turned the friction round
+
+    bool reversed; // the last iteration turned the friction round
 } SvMultipliers;
 
 // With d the sum of weight[k] times the move of vertex id[k] from where the constraint was

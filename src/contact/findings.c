@@ -10,6 +10,7 @@ static void join(void *lower_ranks, void *higher_ranks, int *count, MPI_Datatype
         const SvFindings *witness = first->blocked > 0 ? first : second;
         *second = (SvFindings){first->contacts + second->contacts,
                                fmin(first->smallest_gap, second->smallest_gap),
+                               first->lost_friction + second->lost_friction,
                                first->tight + second->tight,
                                first->blocked + second->blocked,
                                witness->place,

@@ -8,12 +8,13 @@
 #include "base/vec3.h"
 
 typedef struct SvFindings {
-    SvGlobal contacts;   // pairs that end within their gap, or nearly
-    double smallest_gap; // m, between any of those; INFINITY if there are none
-    SvGlobal tight;      // constraints that are violated enough to be worth another iteration
-    SvGlobal blocked;    // constraints that forbid this end
-    SvVec3 place;        // of one of the blocked
-    bool overstretched;  // that one is a strain limit, not a contact
+    SvGlobal contacts;    // pairs that end within their gap, or nearly
+    double smallest_gap;  // m, between any of those; INFINITY if there are none
+    double lost_friction; // N, with the contacts that have ended since the look before
+    SvGlobal tight;       // constraints that are violated enough to be worth another iteration
+    SvGlobal blocked;     // constraints that forbid this end
+    SvVec3 place;         // of one of the blocked
+    bool overstretched;   // that one is a strain limit, not a contact
 } SvFindings;
 
 static inline SvFindings sv_no_findings(void) {

@@ -5,7 +5,7 @@
 #include "physics/rest.h"
 
 // The constraints aim this share below the limit, so that a step can end before they have settled.
-#define MARGIN 0.1
+static const double MARGIN = 0.1;
 
 static int compare_triangles(const void *a, const void *b) {
     const SvGlobal *x = ((const SvLimitedTriangle *)a)->id, *y = ((const SvLimitedTriangle *)b)->id;
@@ -66,7 +66,7 @@ static void offer_thread(const SvLimitedTriangle *triangle, Threads threads, int
                                .normal = sv_scale(-1 / stretch, thread),
                                .slack = size * (1 + (1 - MARGIN) * limit - stretch),
                                .curvature = 1 / (size * stretch),
-                               .give = 1 * MARGIN * limit * size,
+                               .give = MARGIN * limit * size,
                                .softest = 3 * modulus,
                                .stiffest = 300 * modulus,
                                .urgent = stretch > 1 + limit,

@@ -2,7 +2,12 @@
 
 // Two sides that start too close regain this share of the missing distance in a whole step. All of
 // it at once would fling them apart.
-#define RECOVERY 0.25
+static const double RECOVERY = 0.25;
+
+// As shares of the gap: a contact's give, which must leave it within SV_TOUCH_REACH; the distance
+// below which it earns another iteration; the one below which it may not close any further; and the
+// most that is taken off at a primitive's rim.
+static const double GIVE = 0.15, TIGHT = 0.5, FLOOR = 0.01, DEEPEST_BEVEL = 0.3;
 
 // One contact, wherever it comes from. It is linearised at the end of the path if it is free to
 // there, so that cloth slides smoothly over edges, and else where it would be stopped.
@@ -31,12 +36,12 @@ static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *co
     double allowed = fmin(touch->start_distance, touch->gap);
     constraint->slack = touch->end_distance - (allowed + recovery * (touch->gap - allowed));
     constraint->friction = friction_of(touch);
-    constraint->give = 0.15 * touch->gap;
+    constraint->give = GIVE * touch->gap;
     constraint->stiffest =
         10 * fmax(stretch_of(touch->materials[0]), stretch_of(touch->materials[1]));
     // Without a floor, a pinch could close by a share of what is left for ever.
-    bool blocked = touch->free < 1 || touch->end_distance < fmin(0.01 * touch->gap, 0.9 * allowed);
-    constraint->urgent = blocked || touch->end_distance < 0.5 * allowed;
+    bool blocked = touch->free < 1 || touch->end_distance < fmin(FLOOR * touch->gap, 0.9 * allowed);
+    constraint->urgent = blocked || touch->end_distance < TIGHT * allowed;
     sv_active_set_offer(touches->set, constraint);
 
     SvFindings *findings = touches->findings;
@@ -47,6 +52,21 @@ static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *co
         sv_note_blocked(findings, touch->place, false);
 }
 
+// The sine of the angle by which `normal` leans away from the face, or along either edge. It is
+// zero unless a closest point lies on its primitive's rim.
+static double slant_of(SvPairKind kind, const SvVec3 x[4], SvVec3 normal) {
+    SvVec3 last = sv_normalize(sv_sub(x[3], x[2]));
+    if (kind == SV_VERTEX_FACE)
+        return sv_length(sv_cross(normal, sv_normalize(sv_cross(sv_sub(x[2], x[1]), last))));
+    return fmax(fabs(sv_dot(normal, sv_normalize(sv_sub(x[1], x[0])))), fabs(sv_dot(normal, last)));
+}
+
+// Cloth that has sunk a little into its gap would trip on the rounded rim of every neighbouring
+// primitive. So rims keep a smaller gap, and those within a smooth surface are never met.
+static double bevelled_gap(double gap, double slant) {
+    return gap * (1 - fmin(slant, DEEPEST_BEVEL));
+}
+
 static void offer_pair(const SvTouches *touches, const SvPair *pair) {
     const SvScene *scene = touches->obstacles->scene;
     SvVec3 stopped[4];
@@ -54,11 +74,11 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
         stopped[k] = sv_lerp(pair->start[k], pair->end[k], pair->free);
     SvClosest closest = sv_closest(pair->kind, stopped);
     SvVec3 normal = sv_normalize(closest.separation), end = sv_weighted(closest.weight, pair->end);
-    Touch touch = {.gap = pair->gap,
+    Touch touch = {.gap = bevelled_gap(pair->gap, slant_of(pair->kind, stopped, normal)),
                    .free = pair->free,
                    .end_distance = sv_dot(normal, end),
                    .place = stopped[0]};
-    if (pair->free == 1 && touch.end_distance >= SV_TOUCH_REACH * pair->gap)
+    if (pair->free == 1 && touch.end_distance >= SV_TOUCH_REACH * touch.gap)
         return;
     touch.start_distance = sv_pair_distance(pair->kind, pair->start);
     for (int side = 0; side < 2; side++) {

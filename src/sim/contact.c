@@ -112,6 +112,7 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *tr
 
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_strain_limits(&contact->limits, trial, &contact->set, &contact->findings);
+    contact->findings.lost_friction = sv_active_set_lost_friction(&contact->set);
     sv_share_findings(system->subdomain->comm, &contact->findings);
     sv_stage_end(&system->watch);
     return SV_OK;

@@ -42,7 +42,7 @@ static double correction_speed(const SvNewton *newton) {
         sums[patch] = sum;
     }
     double mean = sv_global_sum(subdomain->comm, sv_sum_shares(sums, subdomain->patch_count)) /
-                  system->total_mass;
+                  fmax(system->free_mass, 1e-300);
     largest = sv_global_max(subdomain->comm, largest);
     sv_stage_end(&system->watch);
     return fmax(sqrt(mean), fastest_share * sqrt(largest)) / newton->loads.step_size;
@@ -160,6 +160,16 @@ static SvStatus iterate(SvNewton *newton, int iteration, Descent *descent, bool 
     return SV_OK;
 }
 
+// Friction follows the load that the iteration before has found. Where sliding has replaced old
+// contacts with new ones, a single iteration would always fall short of it.
+static bool friction_is_handed_on(const SvNewton *newton) {
+    const double negligible = 0.02; // of the tolerance, as the shortfall adds up step after step
+    const SvSolverSettings *settings = &newton->system->scene->solver;
+    double impulse = newton->contact->findings.lost_friction * newton->loads.step_size;
+    return settings->newton_iterations != 1 &&
+           impulse > negligible * settings->newton_tolerance * newton->system->free_mass;
+}
+
 SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     const SvSolverSettings *settings = &newton->system->scene->solver;
     const SvFindings *findings = &newton->contact->findings;
@@ -169,11 +179,12 @@ SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
                            INFINITY}; // the first correction also moves the pins, so is taken whole
     extrapolate_forces(newton);
     SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
+    int fewest = friction_is_handed_on(newton) ? 2 : 1;
     for (int iteration = 1; iteration <= most; iteration++) {
         bool settled;
         SV_TRY(iterate(newton, iteration, &descent, &settled, error));
         SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
-        if (settled && findings->blocked == 0 &&
+        if (settled && iteration >= fewest && findings->blocked == 0 &&
             (findings->tight == 0 || iteration >= MOST_TIGHTENINGS))
             return SV_OK;
         if (!newton->assembled)

@@ -11,8 +11,6 @@ static void weigh(SvSystem *system, const SvFabric *fabric) {
                 sv_cloth_at(fabric, v[0])->material.density * fabric->area[t] / 3;
     }
     sv_halo_update(system->subdomain->halo, sizeof(double), system->mass);
-    system->total_mass = sv_global_sum(system->subdomain->comm,
-                                       sv_sum_shares(system->mass, system->subdomain->owned_count));
 }
 
 // A step that ends on the release time, give or take rounding, is still held.
@@ -35,6 +33,10 @@ static void mark_held(SvSystem *system, double time) {
                                      lasts_until(&system->scene->pins[subdomain->pin[i]], time));
         system->mobility[i] = system->held[i] ? 0 : 1 / system->mass[i];
     }
+    double free_mass = 0;
+    for (SvIndex i = 0; i < subdomain->owned_count; i++)
+        free_mass += system->held[i] ? 0 : system->mass[i];
+    system->free_mass = sv_global_sum(subdomain->comm, free_mass);
     system->released_pins = count_released(system->scene, time);
 }
 

@@ -14,8 +14,8 @@ typedef struct SvSystem {
     const SvSubdomain *subdomain;
     SvInstructions instructions;
     SvStopwatch watch;
-    double *mass; // per local vertex
-    double total_mass;
+    double *mass;     // per local vertex
+    double free_mass; // of all ranks' vertices that are not held
 
     // A vertex is held if it is pinned, or if it has no mass because no triangle uses it.
     bool *held;        // per local vertex

@@ -66,8 +66,9 @@ class RunFiles:
         return yaml.safe_load((self.directory / "scene.yaml").read_text(encoding="utf-8"))
 
     def steps(self) -> dict[str, Floats]:
-        """The columns of steps.csv, by name."""
+        """The columns of steps.csv, by name. A blank is NaN."""
         with (self.directory / "steps.csv").open(newline="", encoding="utf-8") as file:
             names, *rows = csv.reader(file)
-        table = np.array(rows, dtype=np.float64).reshape(len(rows), len(names))
+        cells = [cell or "nan" for row in rows for cell in row]
+        table = np.array(cells, dtype=np.float64).reshape(len(rows), len(names))
         return dict(zip(names, table.T, strict=True))
