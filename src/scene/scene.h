@@ -132,7 +132,7 @@ typedef struct SvSolverSettings {
     SvPreconditioner preconditioner;
     double tolerance;
     int newton_iterations;   // 0 for until converged
-    double newton_tolerance; // m/s: the largest velocity correction of a converged iteration
+    double newton_tolerance; // m/s: the velocity correction of a converged iteration
 } SvSolverSettings;
 
 typedef struct SvScene {
