@@ -50,11 +50,10 @@ typedef struct SvArenaBlock {
 } Block;
 
 static void *keep(SvArena *arena, Block block) {
-    arena->blocks = sv_reserve(arena->blocks, &arena->capacity, arena->used + 1, sizeof block);
     if (arena->used < arena->count)
         free(arena->blocks[arena->used].memory);
     else
-        arena->count++;
+        arena->blocks = sv_reserve(arena->blocks, &arena->capacity, ++arena->count, sizeof block);
     arena->blocks[arena->used++] = block;
     return block.memory;
 }

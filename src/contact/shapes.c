@@ -34,6 +34,7 @@ struct SvShapes {
     Mover *movers;
     SvIndex *first_triangle; // per owned vertex, and one more
     SvTriangle *triangles;   // those owned, each once, sorted by the ids of their sorted corners
+    bool *loose;             // per owned vertex: no triangle uses it, so it touches nothing
     ContactList *found;      // per thread
 };
 
@@ -54,6 +55,7 @@ static void list_triangles(SvShapes *shapes) {
     SV_RESERVE(row, 1);
     for (SvIndex i = 0; i < subdomain->owned_count; i++) {
         row.count = 0;
+        shapes->loose[i] = around.start[i] == around.start[i + 1];
         for (SvIndex k = around.start[i]; k < around.start[i + 1]; k++) {
             SvTriangle corners = sv_sorted_corners(subdomain->global,
                                                    subdomain->rest.triangles[around.neighbours[k]]);
@@ -78,6 +80,7 @@ SvShapes *sv_shapes_create(const SvSubdomain *subdomain, const SvObstacle *obsta
     *shapes = (SvShapes){.subdomain = subdomain, .thickness = thickness};
     shapes->movers = SV_NEW(&arena, Mover, obstacle_count);
     shapes->first_triangle = SV_NEW(&arena, SvIndex, subdomain->owned_count + 1);
+    shapes->loose = SV_NEW(&arena, bool, subdomain->owned_count);
     shapes->found = SV_NEW(&arena, ContactList, subdomain->patch_count);
     shapes->arena = arena;
     for (int k = 0; k < obstacle_count; k++)
@@ -278,7 +281,7 @@ SvShapeContacts sv_shapes_sweep(SvShapes *shapes, const SvShapePath *path, doubl
         ContactList found = shapes->found[patch];
         found.count = 0;
         for (SvIndex i = subdomain->patch_start[patch]; i < subdomain->patch_start[patch + 1]; i++)
-            for (const Mover *mover = shapes->movers; mover < last; mover++)
+            for (const Mover *mover = shapes->movers; mover < last && !shapes->loose[i]; mover++)
                 sweep_fan(shapes, mover, path, i, reach, &found);
         shapes->found[patch] = found;
     }

@@ -10,6 +10,9 @@ enum {
 // tolerance grows with it too.
 static const double GENTLE_SPEED = 0.1;
 
+// A correction slower than this, in m/s, changes the potential by less than its rounding.
+static const double UNSEARCHABLE_SPEED = 1e-5;
+
 // to = from + scale * by
 static void displace(const SvNewton *newton, SvVec3 *to, const SvVec3 *from, double scale,
                      const SvVec3 *by) {
@@ -152,6 +155,8 @@ static SvStatus iterate(SvNewton *newton, int iteration, Descent *descent, bool 
     bool whole = speed <= descent->tolerance;
     *settled = capped || whole;
     newton->assembled = !whole;
+    if (speed < UNSEARCHABLE_SPEED)
+        descent->ceiling = INFINITY;
     if (!whole)
         SV_TRY(search_line(newton, descent, work, &share, error));
     sv_stage_begin(&newton->system->watch, SV_STAGE_RESPONSE);

@@ -150,10 +150,12 @@ static SvStatus step_or_halve(SvSimulation *simulation, double end_time, int hal
         return announce_step(simulation, end_time - time, error);
     if (status != SV_FAILED)
         return status;
+    // A cause that knows its own remedy gives it after a semicolon.
     if (halvings == MOST_HALVINGS)
-        return sv_fail(error, SV_FAILED,
-                       "the step from t = %.6g s failed even at a size of %.3g s: %s", time,
-                       end_time - time, error->message);
+        return sv_fail(
+            error, SV_FAILED, "the step from t = %.6g s failed even at a size of %.3g s: %s%s",
+            time, end_time - time, error->message,
+            strchr(error->message, ';') ? "" : "; check the scene's units, stiffnesses and speeds");
     simulation->report.retries++;
     SV_TRY(step_or_halve(simulation, 0.5 * (time + end_time), halvings + 1, error));
     return step_or_halve(simulation, end_time, halvings + 1, error);

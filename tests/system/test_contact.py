@@ -223,3 +223,13 @@ def test_a_hopeless_pinch_ends_the_run_and_says_where_and_when(selvedge, respons
     assert_one_message(run.result, 1, "t = 0.04", "pinched", "near (")
     assert run.summary()["status"] == "failed"
     assert len(run.frames()) == 2 and 0 < run.positions()[:, 1].min()
+
+
+@pytest.mark.parametrize("response", RESPONSES)
+def test_an_unused_vertex_touches_nothing(selvedge, tmp_path, response):
+    points, triangles = irregular(4, 4, (0.2, 0.2))
+    stray = np.vstack([points + [0, 0.26, 0], [0, 0, 0], [0, 0.253, 0.01]])
+    scene = touching(saved(tmp_path, (stray, triangles)), obstacles=[BALL], response=response)
+    end = selvedge.run(scene).positions()
+    assert end[-2:] == pytest.approx(stray[-2:])
+    assert end[:-2, 1].max() < 0.253

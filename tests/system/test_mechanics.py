@@ -246,3 +246,8 @@ def test_newton_iterations_caps_the_solves_of_a_step(selvedge, cap):
         selvedge.run(scene_of(hang(10), solver=solver)).steps()["linear_solves"].tolist()
         == [cap] * 24
     )
+
+
+def test_newton_reaches_a_tolerance_below_the_energys_rounding(selvedge):
+    solver = {"tolerance": 1e-8, "newton_tolerance": 1e-9}
+    assert selvedge.run(scene_of(hang(8), solver=solver)).summary()["retries"] == 0
