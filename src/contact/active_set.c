@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 // Relieves a pinched pair locally, at the price of a harder solve around it.
-static const double URGENCY_GROWTH = 4, MOST_URGENCY = 1024;
+static const double URGENCY_GROWTH = 4, MOST_URGENCY = 256;
 
 void sv_active_set_destroy(SvActiveSet *set) {
     sv_selection_destroy(&set->vertices);

@@ -120,7 +120,8 @@ static double follow_constraints(SvNewton *newton) {
 // Lucidi 1986): a good step that turns stiff cloth also stretches it, which the next one undoes.
 typedef struct Descent {
     double latest, ceiling;
-    double tolerance; // m/s
+    double tolerance;   // m/s
+    double early_speed; // of the faster of the first two corrections
 } Descent;
 
 // Takes back half of the correction at a time until it descends, with the reactions counted as
@@ -152,6 +153,13 @@ static SvStatus iterate(SvNewton *newton, int iteration, Descent *descent, bool 
     double speed = capped && iteration == 1 ? 0 : correction_speed(newton);
     if (iteration == 1)
         descent->tolerance = settings->newton_tolerance * fmax(1, speed / GENTLE_SPEED);
+    if (iteration <= 2)
+        descent->early_speed = fmax(descent->early_speed, speed);
+    // Constraints from a tangled trial can contradict each other, and their multipliers then
+    // explode.
+    else if (newton->contact->findings.blocked > 0 &&
+             speed > 2 * fmax(descent->early_speed, GENTLE_SPEED))
+        return sv_report_blocked(&newton->contact->findings, error);
     bool whole = speed <= descent->tolerance;
     *settled = capped || whole;
     newton->assembled = !whole;
@@ -175,6 +183,22 @@ static bool friction_is_handed_on(const SvNewton *newton) {
            impulse > negligible * settings->newton_tolerance * newton->system->free_mass;
 }
 
+// How the count of blocked constraints has gone since it was last zero.
+typedef struct Progress {
+    SvGlobal fewest;
+    int stalled; // iterations since it was that low
+} Progress;
+
+// A step that is getting nowhere is cheaper to halve than to finish.
+static bool is_hopeless(Progress *progress, SvGlobal blocked) {
+    enum { PATIENCE = 8, SETBACK = 200 };
+    if (progress->fewest == 0 || blocked < progress->fewest)
+        *progress = (Progress){blocked, 0};
+    else
+        progress->stalled++;
+    return progress->stalled >= PATIENCE || blocked > 2 * progress->fewest + SETBACK;
+}
+
 SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     const SvSolverSettings *settings = &newton->system->scene->solver;
     const SvFindings *findings = &newton->contact->findings;
@@ -185,13 +209,16 @@ SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     extrapolate_forces(newton);
     SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
     int fewest = friction_is_handed_on(newton) ? 2 : 1;
+    Progress progress = {0};
     for (int iteration = 1; iteration <= most; iteration++) {
-        bool settled;
+        bool settled = false;
         SV_TRY(iterate(newton, iteration, &descent, &settled, error));
         SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
         if (settled && iteration >= fewest && findings->blocked == 0 &&
             (findings->tight == 0 || iteration >= MOST_TIGHTENINGS))
             return SV_OK;
+        if (is_hopeless(&progress, findings->blocked))
+            break;
         if (!newton->assembled)
             descent.latest = descent.ceiling = evaluate(newton);
     }

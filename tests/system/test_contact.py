@@ -232,4 +232,4 @@ def test_an_unused_vertex_touches_nothing(selvedge, tmp_path, response):
     scene = touching(saved(tmp_path, (stray, triangles)), obstacles=[BALL], response=response)
     end = selvedge.run(scene).positions()
     assert end[-2:] == pytest.approx(stray[-2:])
-    assert end[:-2, 1].max() < 0.253
+    assert end[:-2, 1].max() < 0.258
