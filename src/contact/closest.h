@@ -7,10 +7,8 @@
 #include <stdbool.h>
 
 #include "base/index.h"
+#include "base/inline.h"
 #include "base/vec3.h"
-
-// For functions that must melt into their caller's loop and take on its instruction set.
-#define SV_FORMULA static inline __attribute__((always_inline))
 
 // Of a pair's four vertices, the first side has one (a vertex) or two (an edge).
 typedef enum SvPairKind { SV_VERTEX_FACE, SV_EDGE_EDGE } SvPairKind;

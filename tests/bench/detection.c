@@ -10,7 +10,7 @@
 #include "io/obj.h"
 #include "scene/motion.h"
 
-enum { STEPS = 20, QUERIES_PER_STEP = 3 };
+enum { STEPS = 8, QUERIES_PER_STEP = 3 };
 
 #define STEP 0.005 // s
 

@@ -87,21 +87,29 @@ static double pair_friction(const SvImpulseWorld *world, const SvPair *pair) {
                : 0.5 * (cloths[low].material.friction + cloths[high].material.friction);
 }
 
-// Where the sides do not cross, their closest points at the end are the better guide: those at the
-// first touch would make each edge of a flat surface a bump to whatever slides over it.
-static SvClosest guide(const SvPair *pair, bool stopping) {
-    SvClosest first = closest_at(pair, stopping ? pair->free : pair->touch);
-    if (stopping || pair->free < 1)
-        return first;
-    SvClosest last = closest_at(pair, 1);
-    return sv_dot(first.separation, last.separation) > 0 ? last : first;
+// How far apart the closest points of another moment were at the start, along their normal.
+static double lead_at_start(const SvPair *pair, const SvClosest *closest) {
+    return sv_dot(sv_normalize(closest->separation), sv_weighted(closest->weight, pair->start));
 }
 
+// The closest points at the end are the better guide, unless the sides have crossed or gone round
+// each other: those at the first touch make each edge of a surface a bump to what slides over it.
+static SvClosest guide(const SvPair *pair, double allowed, bool stopping) {
+    if (stopping)
+        return closest_at(pair, pair->free);
+    SvClosest last = closest_at(pair, 1);
+    bool sound = pair->free == 1 && lead_at_start(pair, &last) >= 0.9 * allowed;
+    return sound ? last : closest_at(pair, pair->touch);
+}
+
+// No push asks for much more than the start had, so staying put nearly satisfies them all. Pushes
+// that form a wedge would otherwise fling a vertex out of it.
 static SvPush pair_push(const SvImpulseContext *context, const SvPair *pair, bool stopping) {
-    SvClosest closest = guide(pair, stopping);
-    double first = sv_pair_distance(pair->kind, pair->start);
+    double allowed = fmin(sv_pair_distance(pair->kind, pair->start), pair->gap);
+    SvClosest closest = guide(pair, allowed, stopping);
+    double had = fmax(lead_at_start(pair, &closest), 0.5 * allowed);
     SvPush push = {.normal = sv_normalize(closest.separation),
-                   .least = target_distance(context, first, pair->gap, stopping),
+                   .least = target_distance(context, fmin(allowed, had), pair->gap, stopping),
                    .stuck = sv_weighted(closest.weight, pair->start),
                    .friction = pair_friction(context->world, pair)};
     for (int k = 0; k < 4; k++) {
