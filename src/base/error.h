@@ -4,8 +4,7 @@
 
 #include "selvedge/error.h"
 
-#define SV_PRINTF(format_index)                                                                    \
-    __attribute__((format(printf, (format_index), (format_index) + 1)))
+#define SV_PRINTF(format_index) __attribute__((format(printf, (format_index), (format_index) + 1)))
 
 // Returns from the calling function with the status of a call that failed.
 #define SV_TRY(call)                                                                               \

@@ -11,8 +11,7 @@ typedef struct Parcel {
 static SvMail trade_terms(SvArena *arena, const SvLayout *layout, SvLinkTerms *terms,
                           const SvBlock *sources) {
     int ranks = sv_rank_count(layout->comm);
-    if (ranks == 1)
-        return (SvMail){0};
+
     SvGlobal first = layout->numbering.first, end = first + layout->numbering.owned_count;
     size_t kept = 0, sent = 0;
     for (size_t k = 0; k < terms->count; k++)

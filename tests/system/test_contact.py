@@ -219,16 +219,18 @@ def test_a_hopeless_pinch_ends_the_run_and_says_where_and_when(selvedge, respons
     keys = [{"time": 0}, {"time": 0.1, "translate": [0, -0.04, 0]}]
     press = {"plane": {"point": [0, 0.02, 0], "normal": [0, -1, 0]}, "motion": {"keys": keys}}
     patch = sheet(6, 6, (0.1, 0.1), translate=[0, 0.005, 0])
-    run = selvedge.attempt(touching(patch, obstacles=[FLOOR, press], response=response), ranks=ranks)
+    run = selvedge.attempt(
+        touching(patch, obstacles=[FLOOR, press], response=response), ranks=ranks
+    )
     assert_one_message(run.result, 1, "t = 0.04", "pinched", "near (")
     assert run.summary()["status"] == "failed"
-    assert len(run.frames()) == 2 and 0 < run.positions()[:, 1].min()
+    assert len(run.frames()) == 2 and run.positions()[:, 1].min() > 0
 
 
 @pytest.mark.parametrize("response", RESPONSES)
 def test_an_unused_vertex_touches_nothing(selvedge, tmp_path, response):
     points, triangles = irregular(4, 4, (0.2, 0.2))
-    stray = np.vstack([points + [0, 0.26, 0], [0, 0, 0], [0, 0.253, 0.01]])
+    stray = np.vstack([points + np.array([0, 0.26, 0]), [0, 0, 0], [0, 0.253, 0.01]])
     scene = touching(saved(tmp_path, (stray, triangles)), obstacles=[BALL], response=response)
     end = selvedge.run(scene).positions()
     assert end[-2:] == pytest.approx(stray[-2:])
