@@ -1,5 +1,7 @@
 #include "contact/touches.h"
 
+#include "contact/friction.h"
+
 // Two sides that start too close regain this share of the missing distance in a whole step. All of
 // it at once would fling them apart.
 static const double RECOVERY = 0.25;
@@ -17,25 +19,19 @@ typedef struct Touch {
     double end_distance; // along the normal
     SvVec3 place;
     const SvMaterial *materials[2]; // the same twice against an obstacle
-    const SvObstacle *obstacle;     // NULL between cloths
-} Touch;
 
-static double friction_of(const Touch *touch) {
-    if (touch->obstacle && touch->obstacle->friction >= 0)
-        return touch->obstacle->friction;
-    return 0.5 * (touch->materials[0]->friction + touch->materials[1]->friction);
-}
+} Touch;
 
 static double stretch_of(const SvMaterial *material) {
     return fmax(material->stretch[0], material->stretch[1]);
 }
 
-// Completes a constraint that has its key, weights, normal and slip.
+// Completes a constraint that has its key, weights, normal, slip and friction.
 static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *constraint) {
     double recovery = RECOVERY * touches->step_size / touches->obstacles->scene->step;
     double allowed = fmin(touch->start_distance, touch->gap);
     constraint->slack = touch->end_distance - (allowed + recovery * (touch->gap - allowed));
-    constraint->friction = friction_of(touch);
+
     constraint->give = GIVE * touch->gap;
     constraint->stiffest =
         10 * fmax(stretch_of(touch->materials[0]), stretch_of(touch->materials[1]));
@@ -84,12 +80,10 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
     for (int side = 0; side < 2; side++) {
         bool is_cloth = pair->cloth[side] != SV_NONE;
         touch.materials[side] = &scene->cloths[pair->cloth[is_cloth ? side : !side]].material;
-        if (!is_cloth)
-            touch.obstacle =
-                &scene->obstacles[touches->obstacles->scenery.obstacle[-1 - pair->id[3 * side]]];
     }
     SvConstraint constraint = {.key = {.source = SV_FROM_PAIR, .tag = (int)pair->kind},
                                .normal = normal,
+                               .friction = sv_pair_friction(touches->obstacles, pair),
                                .slip = sv_sub(end, sv_weighted(closest.weight, pair->start))};
     for (int k = 0; k < 4; k++) {
         constraint.key.id[k] = pair->id[k];
@@ -103,9 +97,11 @@ void sv_offer_pairs(const SvTouches *touches, SvPairs pairs) {
         offer_pair(touches, &pairs.items[k]);
 }
 
-static void offer_shape(const SvTouches *touches, const SvMaterial *material,
-                        const SvShapePath *path, const SvShapeContact *contact) {
-    const SvObstacle *shape = &touches->obstacles->scene->obstacles[contact->obstacle];
+static void offer_shape(const SvTouches *touches, int32_t cloth, const SvShapePath *path,
+                        const SvShapeContact *contact) {
+    const SvScene *scene = touches->obstacles->scene;
+    const SvMaterial *material = &scene->cloths[cloth].material;
+    const SvObstacle *shape = &scene->obstacles[contact->obstacle];
     SvConstraint constraint = {
         .key = {{SV_NONE, SV_NONE, SV_NONE, SV_NONE}, SV_FROM_SHAPE, contact->obstacle}};
     SvVec3 start = {0}, end = {0};
@@ -124,6 +120,7 @@ static void offer_shape(const SvTouches *touches, const SvMaterial *material,
     SvVec3 onward = sv_shape_displacement(pose, pose_end, surface);
     SvVec3 carried = sv_sub(onward, sv_shape_displacement(pose, pose_start, surface));
     constraint.normal = nearest.normal;
+    constraint.friction = sv_obstacle_friction(scene, cloth, contact->obstacle);
     constraint.slip = sv_sub(sv_sub(end, start), carried);
 
     Touch touch = {.gap = contact->gap,
@@ -131,16 +128,15 @@ static void offer_shape(const SvTouches *touches, const SvMaterial *material,
                    .start_distance = sv_shape_distance(shape, pose_start, start).distance,
                    .end_distance = sv_dot(nearest.normal, sv_sub(end, sv_add(surface, onward))),
                    .place = stopped,
-                   .materials = {material, material},
-                   .obstacle = shape};
+                   .materials = {material, material}};
     offer(touches, &touch, &constraint);
 }
 
 void sv_offer_shapes(const SvTouches *touches, const SvSubdomain *subdomain,
                      const SvShapePath *path, SvShapeContacts contacts) {
-    const SvCloth *cloths = touches->obstacles->scene->cloths;
+
     for (size_t k = 0; k < contacts.count; k++) {
         const SvShapeContact *contact = &contacts.items[k];
-        offer_shape(touches, &cloths[subdomain->cloth[contact->vertex[0]]].material, path, contact);
+        offer_shape(touches, subdomain->cloth[contact->vertex[0]], path, contact);
     }
 }

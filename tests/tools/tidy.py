@@ -10,11 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 CONFIGURATION = Path(__file__).resolve().parents[2] / ".clang-tidy"
+# The default of 225,000 states per function takes minutes on the geometry's inlined loops.
+ANALYZER_BUDGET = ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=40000")
 
 
 def is_clean(database: str, source: str) -> bool:
     # Unless it is named, a configuration that does not parse is silently replaced by the default.
     command = ["clang-tidy", "--quiet", f"--config-file={CONFIGURATION}", "-p", database, source]
+    command += [f"--extra-arg={word}" for word in ANALYZER_BUDGET]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout + result.stderr, end="", flush=True)

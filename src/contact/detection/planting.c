@@ -19,7 +19,7 @@ typedef struct Planter {
     const SvGlobal *id;   // per vertex
     const int32_t *cloth; // per vertex, or NULL for obstacles
     SvIndex first_point;
-    SvGraph around; // the triangles at each vertex
+    const SvGraph *around; // the triangles at each vertex
     SV_LIST(SvNode) nodes;
 } Planter;
 
@@ -30,12 +30,12 @@ static bool has_corner(SvTriangle triangle, SvIndex vertex) {
 // The first triangle with all these corners represents the feature that they span. A rank holds
 // every triangle around those that it owns, in the input's order, so all ranks agree on it.
 static SvIndex representative(const Planter *planter, const SvIndex *corners, int count) {
-    const SvIndex *start = planter->around.start;
+    const SvIndex *start = planter->around->start;
     SvIndex hub = corners[0];
     for (int k = 1; k < count; k++)
         if (start[corners[k] + 1] - start[corners[k]] < start[hub + 1] - start[hub])
             hub = corners[k];
-    for (const SvIndex *candidate = planter->around.neighbours + start[hub];; candidate++) {
+    for (const SvIndex *candidate = planter->around->neighbours + start[hub];; candidate++) {
         SvTriangle triangle = planter->mesh->triangles[*candidate];
         if (has_corner(triangle, corners[0]) && has_corner(triangle, corners[count / 2]) &&
             has_corner(triangle, corners[count - 1]))
@@ -206,7 +206,8 @@ static SvTree plant(Planter planter, SvIndex owned_count) {
     }
     SvArena scratch = {0};
     planter.first_point = tree.first_point;
-    planter.around = sv_vertex_triangles(&scratch, mesh);
+    SvGraph around = sv_vertex_triangles(&scratch, mesh);
+    planter.around = &around;
     Item *items = SV_NEW(&scratch, Item, mesh->triangle_count);
     SvIndex count = list_items(&planter, owned_count, items);
     if (count > 0)

@@ -1,5 +1,7 @@
 #include "contact/impulse/encounter.h"
 
+#include "contact/friction.h"
+
 #include "contact/shape_geometry.h"
 
 // Sides within their gap regain it over this time, in seconds, and by at most this share of the
@@ -69,24 +71,6 @@ static double target_distance(const SvImpulseContext *context, double first, dou
     return first + SV_MIN(context->step->step_size / RECOVERY_TIME, MOST_RECOVERY) * (gap - first);
 }
 
-static double friction_with_obstacle(const SvScene *scene, int32_t cloth, int obstacle) {
-    double own = scene->obstacles[obstacle].friction;
-    return own >= 0 ? own : scene->cloths[cloth].material.friction;
-}
-
-static int obstacle_of(const SvImpulseWorld *world, const SvPair *pair) {
-    return world->obstacles->scenery.obstacle[-1 - SV_MIN(pair->id[0], pair->id[3])];
-}
-
-static double pair_friction(const SvImpulseWorld *world, const SvPair *pair) {
-    const SvCloth *cloths = world->obstacles->scene->cloths;
-    int32_t low = SV_MIN(pair->cloth[0], pair->cloth[1]);
-    int32_t high = SV_MAX(pair->cloth[0], pair->cloth[1]);
-    return low == SV_NONE
-               ? friction_with_obstacle(world->obstacles->scene, high, obstacle_of(world, pair))
-               : 0.5 * (cloths[low].material.friction + cloths[high].material.friction);
-}
-
 // How far apart the closest points of another moment were at the start, along their normal.
 static double lead_at_start(const SvPair *pair, const SvClosest *closest) {
     return sv_dot(sv_normalize(closest->separation), sv_weighted(closest->weight, pair->start));
@@ -111,7 +95,7 @@ static SvPush pair_push(const SvImpulseContext *context, const SvPair *pair, boo
     SvPush push = {.normal = sv_normalize(closest.separation),
                    .least = target_distance(context, fmin(allowed, had), pair->gap, stopping),
                    .stuck = sv_weighted(closest.weight, pair->start),
-                   .friction = pair_friction(context->world, pair)};
+                   .friction = sv_pair_friction(context->world->obstacles, pair)};
     for (int k = 0; k < 4; k++) {
         bool cloth = pair->id[k] >= 0;
         push.node[k] = sv_roster_node(context->roster,
@@ -145,8 +129,8 @@ static SvPush shape_push(const SvImpulseContext *context, const SvShapeContact *
                    .least = sv_dot(normal, sv_solid_support(&last, normal)) +
                             target_distance(context, first.distance, contact->gap, stopping),
                    .stuck = sv_add(start, shape_move(context, contact->obstacle, surface)),
-                   .friction = friction_with_obstacle(context->world->obstacles->scene, cloth,
-                                                      contact->obstacle)};
+                   .friction = sv_obstacle_friction(context->world->obstacles->scene, cloth,
+                                                    contact->obstacle)};
     for (int k = 0; k < 4; k++) {
         push.node[k] = sv_roster_node(context->roster, contact->id[k % 3]);
         push.weight[k] = k < contact->count ? contact->weight[k] : 0;
