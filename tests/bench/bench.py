@@ -1,7 +1,7 @@
 """Time Selvedge beside its plain PETSc path and Blender's cloth. Run it as ./dev bench.
 
 Every contender takes steps of the same size over the same simulated time. Only stepping is timed.
-Crossings are the edges that pierce a triangle of the cloth in the last frame.
+In scenes with contact, crossings are the edges that pierce the cloth in the last frame.
 """
 
 import argparse
@@ -41,7 +41,7 @@ class Measurement:
     seconds: float
     steps: int
     iterations: float | None  # of CG, per solve
-    crossings: int
+    crossings: int | None
 
 
 def usable_cores() -> list[int]:
@@ -74,7 +74,9 @@ def run_pinned(command: Sequence[object], cores: int, threads: int = 1) -> str:
     return result.stdout
 
 
-def self_crossings(points: Floats, triangles: Indices) -> int:
+def self_crossings(case: Case, points: Floats, triangles: Indices) -> int | None:
+    if case.scene["contact"].get("response") == "none":
+        return None
     return crossings(points[edges_of(triangles)], points[triangles])
 
 
@@ -90,7 +92,7 @@ def time_selvedge(
         command += ["--set", "output.precision=double", *extra]
         run_pinned(command, ranks * threads, threads)
         run = RunFiles(Path(folder))
-        summary, crossed = run.summary(), self_crossings(run.positions(), run.triangles())
+        summary, crossed = run.summary(), self_crossings(case, run.positions(), run.triangles())
     iterations = summary["cg_iterations"] / max(summary["linear_solves"], 1)
     return Measurement(name, summary["seconds"]["stepping"], summary["steps"], iterations, crossed)
 
@@ -105,7 +107,7 @@ def time_blender(case: Case) -> Measurement:
         command += ["--height", case.scene["cloths"][0]["translate"][1]]
         command += ["--thickness", case.scene["contact"]["thickness"]]
     result = json.loads(run_pinned(command, 1).partition("RESULT ")[2].splitlines()[0])
-    crossed = self_crossings(np.array(result["positions"]), np.array(result["triangles"]))
+    crossed = self_crossings(case, np.array(result["positions"]), np.array(result["triangles"]))
     steps = case.frames * STEPS_PER_FRAME
     return Measurement(f"Blender {result['version']}", result["seconds"], steps, None, crossed)
 
@@ -140,7 +142,8 @@ def report(case: Case, contenders: Sequence[str]) -> None:
         first = first or row
         iterations = "" if row.iterations is None else f"{row.iterations:.1f}"
         times = f"{row.seconds:.3f}", row.steps, f"{1000 * row.seconds / row.steps:.2f}"
-        print_row(row.name, *times, iterations, row.crossings, f"{row.seconds / first.seconds:.2f}")
+        crossed = "" if row.crossings is None else row.crossings
+        print_row(row.name, *times, iterations, crossed, f"{row.seconds / first.seconds:.2f}")
 
 
 def main() -> None:
