@@ -38,7 +38,8 @@ endif()
 include_directories(include src ${PROJECT_SOURCE_DIR})
 
 # One library per folder, from the bottom up. Each links only to those before it.
-foreach(folder src/base src/mesh src/physics src/scene src/io partition src/solver src/contact src/sim src/cli)
+foreach(folder src/base src/mesh src/physics src/scene src/io src/stream partition src/solver src/contact
+               src/sim src/batch src/study src/exchange src/cli viz)
     if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
         add_subdirectory(${folder})
     endif()
@@ -47,7 +48,7 @@ endforeach()
 # What a client of the public API links to.
 add_library(selvedge INTERFACE)
 target_include_directories(selvedge INTERFACE include)
-target_link_libraries(selvedge INTERFACE sv_run)
+target_link_libraries(selvedge INTERFACE sv_sim)
 
 if(SELVEDGE_TESTS)
     enable_testing()

@@ -10,4 +10,19 @@ typedef SvStatus CommandFunction(int count, const char *const *words, SvError *e
 CommandFunction run_command;
 void print_run_help(void);
 
+CommandFunction check_command;
+void print_check_help(void);
+
+CommandFunction partition_command;
+void print_partition_help(void);
+
+CommandFunction export_command;
+void print_export_help(void);
+
+CommandFunction submit_command;
+void print_submit_help(void);
+
+CommandFunction scale_command;
+void print_scale_help(void);
+
 #endif

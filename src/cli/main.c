@@ -14,11 +14,11 @@ typedef struct Command {
 
 static const Command COMMANDS[] = {
     {"run", "simulate a scene into an output directory", run_command, print_run_help},
-    {.name = "check"},
-    {.name = "partition"},
-    {.name = "export"},
-    {.name = "submit"},
-    {.name = "scale"},
+    {"check", "report on a scene or a mesh without simulating", check_command, print_check_help},
+    {"partition", "cut a scene into parts ahead of a run", partition_command, print_partition_help},
+    {"export", "write a run in the formats of other programs", export_command, print_export_help},
+    {"submit", "send a run to Slurm", submit_command, print_submit_help},
+    {"scale", "study strong or weak scaling", scale_command, print_scale_help},
 };
 
 enum { COMMAND_COUNT = sizeof COMMANDS / sizeof *COMMANDS };

@@ -4,7 +4,7 @@
 
 #include "sim/contact.h"
 #include "sim/loads.h"
-#include "sim/simulation.h"
+#include "sim/step_report.h"
 
 typedef struct SvNewton {
     SvSystem *system;

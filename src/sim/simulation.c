@@ -4,26 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/machine.h"
 #include "sim/cores.h"
-#include "sim/gather.h"
-#include "sim/step.h"
+#include "sim/distribute.h"
 
 // A step that still fails at a thousandth of its size will not succeed.
 enum { MOST_HALVINGS = 10 };
-
-struct SvSimulation {
-    MPI_Comm comm;
-    SvSubdomain subdomain;
-    SvSystem system;
-    SvContact contact;
-    SvStepper stepper;
-    SvState state;
-    SvGatherer gatherer;
-    SvStepReport report; // of the step under way
-    SvStepObserver *observer;
-    void *observer_context;
-};
 
 static void warn_on_standard_error(const char *message, void *context) {
     (void)context;
@@ -32,37 +17,6 @@ static void warn_on_standard_error(const char *message, void *context) {
 
 SvSimulationDef sv_default_simulation_def(void) {
     return (SvSimulationDef){.comm = MPI_COMM_WORLD, .warn = warn_on_standard_error};
-}
-
-// The largest scene that the ranks' nodes have the memory for, that rank 0 can cut, and whose
-// connections it can count in 32 bits.
-static SvIndex vertex_limit(MPI_Comm comm) {
-    const double bytes_to_simulate = 2000, bytes_to_cut = 400, most_countable = 3e8;
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    double memory = sv_memory_limit(), share = memory / sv_rank_count(node);
-    MPI_Comm_free(&node);
-    double simulable = sv_global_min(comm, share) * sv_rank_count(comm) / bytes_to_simulate;
-    return (SvIndex)fmin(fmin(simulable, memory / bytes_to_cut), most_countable);
-}
-
-static SvStatus distribute(SvSimulation *simulation, const SvScene *scene, int threads,
-                           SvTriangle **triangles, SvError *error) {
-    MPI_Comm comm = simulation->comm;
-    SvWardrobe wardrobe = {0};
-    SvIndex limit = vertex_limit(comm);
-    SvStatus status =
-        sv_rank(comm) == 0 ? sv_wardrobe_build(scene, limit, &wardrobe, error) : SV_OK;
-    status = sv_agree(comm, status, error);
-    if (status == SV_OK)
-        status = sv_subdomain_create(comm, &wardrobe, threads, &simulation->subdomain, error);
-    if (status == SV_OK && triangles && wardrobe.mesh.triangles) {
-        size_t count = (size_t)wardrobe.mesh.triangle_count;
-        *triangles = memcpy(sv_allocate(count, sizeof(SvTriangle)), wardrobe.mesh.triangles,
-                            count * sizeof(SvTriangle));
-    }
-    sv_arena_free(&wardrobe.arena);
-    return status;
 }
 
 static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvSimulationDef *def,
@@ -75,7 +29,8 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     int threads;
     SvError crowding;
     bool crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
-    SV_TRY(distribute(simulation, scene, threads, triangles, error));
+    SV_TRY(
+        sv_distribute(simulation->comm, scene, threads, &simulation->subdomain, triangles, error));
     SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
     simulation->stepper = sv_stepper_create(&simulation->system, &simulation->contact);
     simulation->state = sv_initial_state(&simulation->stepper);

@@ -4,22 +4,24 @@
 
 #include "mesh/mesh.h"
 #include "selvedge/selvedge.h"
-#include "sim/stages.h"
-
-// One finished step. The same on every rank, except the seconds.
-typedef struct SvStepReport {
-    double time, size; // at its end, and its length
-    int retries;       // failed attempts since the step before
-    int newton_iterations, linear_solves, cg_iterations;
-    double contacts, smallest_gap; // at its end; the gap is INFINITY without contacts
-    double kinetic_energy, elastic_energy, gravitational_energy; // J
-    double seconds[SV_STAGE_COUNT];                              // this rank's
-    double contact_seconds; // of those, its own work on contact, without waiting for others in
-                            // detection
-} SvStepReport;
+#include "sim/gather.h"
+#include "sim/step.h"
 
 // Called on every rank after each step. A failure, which must be the same on all, ends the advance.
 typedef SvStatus SvStepObserver(const SvStepReport *report, void *context, SvError *error);
+
+struct SvSimulation {
+    MPI_Comm comm;
+    SvSubdomain subdomain;
+    SvSystem system;
+    SvContact contact;
+    SvStepper stepper;
+    SvState state;
+    SvGatherer gatherer;
+    SvStepReport report; // of the step under way
+    SvStepObserver *observer;
+    void *observer_context;
+};
 
 typedef struct SvSimulationFacts {
     SvGlobal vertices, triangles;

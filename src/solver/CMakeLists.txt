@@ -1,9 +1,6 @@
-add_library(sv_solver STATIC
-    holds.c instructions.c krylov.c linear_solver.c links.c matrix.c operator.c pattern.c plain_matrix.c
-    preconditioner.c smoother.c threaded_vec.c
-    assembly/assembler.c assembly/batches.c assembly/bends.c assembly/elements.c assembly/springs.c
-    multilevel/cholesky.c multilevel/coarse_links.c multilevel/courier.c multilevel/galerkin.c multilevel/hierarchy.c
-    multilevel/independent_set.c multilevel/interpolation.c multilevel/transfer.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "_kernels.c$")
+add_library(sv_solver STATIC ${sources})
 target_link_libraries(sv_solver PUBLIC sv_partition sv_scene sv_physics OpenMP::OpenMP_C)
 
 # The kernels are compiled once for each instruction set, and chosen at run time.

@@ -151,6 +151,10 @@ SvMatrix *sv_linear_matrix(SvLinearSolver *solver) {
     return &solver->matrix;
 }
 
+int *sv_linear_sweeps(SvLinearSolver *solver) {
+    return solver->shell.hierarchy ? sv_hierarchy_sweeps(solver->shell.hierarchy) : NULL;
+}
+
 void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y) {
     sv_operator_apply(&solver->product, x, y);
 }

@@ -7,7 +7,7 @@
 #include "solver/matrix.h"
 #include "solver/pattern.h"
 
-// Everything here is collective, except sv_linear_warning and sv_linear_matrix.
+// Everything here is collective, except sv_linear_warning, sv_linear_matrix and sv_linear_sweeps.
 typedef struct SvLinearSolver SvLinearSolver;
 
 // Reads PETSc's options. Destroy `*created` even after a failure.
@@ -23,6 +23,9 @@ const char *sv_linear_warning(const SvLinearSolver *solver);
 
 // The matrix to assemble into.
 SvMatrix *sv_linear_matrix(SvLinearSolver *solver);
+
+// All that one solve hands on to the next: the cycle's number of sweeps. NULL without a cycle.
+int *sv_linear_sweeps(SvLinearSolver *solver);
 
 // y = A x. Vectors have an entry per owned vertex.
 void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y);

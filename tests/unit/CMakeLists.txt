@@ -44,4 +44,7 @@ unit_test(detector LIBRARIES sv_contact sv_scene RANKS 1 2 3 8)
 unit_test(shapes LIBRARIES sv_contact sv_scene RANKS 1 3)
 unit_test(impulse LIBRARIES sv_contact sv_scene RANKS 1 2 5)
 
-# sim
+file(GLOB areas CONFIGURE_DEPENDS *.cmake)
+foreach(area ${areas})
+    include(${area})
+endforeach()

@@ -133,6 +133,10 @@ void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade) {
         hierarchy->sweeps--;
 }
 
+int *sv_hierarchy_sweeps(SvHierarchy *hierarchy) {
+    return &hierarchy->sweeps;
+}
+
 static void cycle(const SvHierarchy *hierarchy, int depth) {
     const Level *level = &hierarchy->levels[depth], *below = level + 1;
     if (is_direct(hierarchy, depth)) {

@@ -22,6 +22,9 @@ void sv_hierarchy_prepare(SvHierarchy *hierarchy);
 // Sets the next solve's number of sweeps by how fast the residual fell in the last. Not collective.
 void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade);
 
+// That number, which may be changed. Not collective.
+int *sv_hierarchy_sweeps(SvHierarchy *hierarchy);
+
 // x = M^-1 b, which uses up b. x has room for ghosts.
 void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work);
 

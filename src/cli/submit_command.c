@@ -1,0 +1,16 @@
+// selvedge submit
+#include <stdio.h>
+
+#include "cli/arguments.h"
+#include "cli/commands.h"
+
+void print_submit_help(void) {
+    puts("This version does not have the command 'submit'.");
+}
+
+SvStatus submit_command(int count, const char *const *words, SvError *error) {
+    (void)count;
+    (void)words;
+    return refuse(error, "this version (%s) does not have the command 'submit'; see --help",
+                  sv_version());
+}
