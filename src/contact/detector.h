@@ -8,10 +8,10 @@
 typedef struct SvDetector SvDetector;
 
 // Everything moves linearly from start to end. With start == end it is a state.
-typedef struct SvPath {
+typedef struct SvMeshPath {
     const SvVec3 *start, *end;                   // per local vertex, ghosts filled in
     const SvVec3 *obstacle_start, *obstacle_end; // per obstacle vertex, the same on every rank
-} SvPath;
+} SvMeshPath;
 
 // The same on every rank.
 typedef struct SvCrossings {
@@ -34,7 +34,7 @@ void sv_detector_destroy(SvDetector *detector);
 // until the next call. Keep `reach` well below 2, where every pair of mesh neighbours qualifies.
 // Returns false on all ranks, with no pairs, if a position is not finite or lies beyond 10^12 m.
 // Collective.
-bool sv_detect(SvDetector *detector, const SvPath *path, double reach, SvPairs *pairs);
+bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPairs *pairs);
 
 // Counts the edges that cross or touch a triangle, in a state with finite positions. Within one
 // cloth, those whose outlines touch at rest do not count. Collective.

@@ -76,7 +76,7 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
     SvSystem *system = contact->system;
     const SvObstacles *obstacles = &contact->obstacles;
     const SvVec3 *start = loads->start->x;
-    SvPath path = {start, trial, obstacles->start.positions, obstacles->end.positions};
+    SvMeshPath path = {start, trial, obstacles->start.positions, obstacles->end.positions};
     SvShapePath shape_path = {start, trial, obstacles->start.poses, obstacles->end.poses};
     SvPairs pairs;
     SvShapeContacts contacts = {0};

@@ -79,7 +79,7 @@ static void measure(const Scenario *s, const SvSubdomain *subdomain, const SvMes
         const SvVec3 *still = body ? body->positions : NULL;
         SvPairs pairs;
         began = cpu_seconds();
-        sv_detect(detector, &(SvPath){x[0], x[1], still, still}, 1, &pairs);
+        sv_detect(detector, &(SvMeshPath){x[0], x[1], still, still}, 1, &pairs);
         seconds += query < 0 ? 0 : cpu_seconds() - began;
         pair_count = (double)pairs.count;
     }

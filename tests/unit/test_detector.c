@@ -100,7 +100,7 @@ static SvVec3 place(const Case *c, const Corner *corner, int step, uint64_t *see
 }
 
 // Moves the world on, so that its path ends at `step`.
-static SvPath advance(World *world, const Case *c, int step) {
+static SvMeshPath advance(World *world, const Case *c, int step) {
     uint64_t seed = 100 + (uint64_t)step;
     SvArena *arena = &world->wardrobe.arena;
     SvIndex counts[2] = {world->wardrobe.mesh.vertex_count, world->obstacle.vertex_count};
@@ -115,8 +115,8 @@ static SvPath advance(World *world, const Case *c, int step) {
             end[part][i] = corner->end = next;
         }
     }
-    return (SvPath){local_values(arena, world->subdomain, start[0]),
-                    local_values(arena, world->subdomain, end[0]), start[1], end[1]};
+    return (SvMeshPath){local_values(arena, world->subdomain, start[0]),
+                        local_values(arena, world->subdomain, end[0]), start[1], end[1]};
 }
 
 static bool same_pair(const SvPair *a, const SvPair *b) {
@@ -130,7 +130,7 @@ static bool same_pair(const SvPair *a, const SvPair *b) {
 }
 
 // Returns the number of pairs on all ranks.
-static SvGlobal compare(World *world, const SvPath *path, double reach) {
+static SvGlobal compare(World *world, const SvMeshPath *path, double reach) {
     const SvGlobal *owned = world->subdomain->rank_start + sv_rank(MPI_COMM_WORLD);
     PairList expected = brute_force(&world->soup, reach, owned);
     for (int k = 0; k < 2; k++) {
@@ -153,7 +153,7 @@ static SvGlobal run(Case c) {
     build_world(&world, &c);
     SvGlobal found = 0;
     for (int step = 0; step <= c.steps; step++) {
-        SvPath path = advance(&world, &c, step);
+        SvMeshPath path = advance(&world, &c, step);
         found += compare(&world, &path, reaches[step % 5]);
     }
     free_world(&world);
@@ -223,7 +223,7 @@ static void crossings_are_counted(void **state) {
         Case c = {9, 2, 0.05, 0.3, 0.02, true, without_self, .shake = 0.1};
         World world;
         build_world(&world, &c);
-        SvPath path = advance(&world, &c, 0);
+        SvMeshPath path = advance(&world, &c, 0);
         SvCrossings one = sv_count_crossings(world.detector[0], path.start, path.obstacle_start);
         SvCrossings two = sv_count_crossings(world.detector[1], path.start, path.obstacle_start);
         assert_true(one.count > 100 && one.count == two.count);
@@ -237,7 +237,7 @@ static void crossings_are_counted(void **state) {
 static SvCrossings crossings_at_rest(Case c) {
     World world;
     build_world(&world, &c);
-    SvPath path = advance(&world, &c, 0);
+    SvMeshPath path = advance(&world, &c, 0);
     SvCrossings crossings = sv_count_crossings(world.detector[0], path.start, path.obstacle_start);
     free_world(&world);
     return crossings;
@@ -256,7 +256,7 @@ static void a_position_that_is_not_finite_is_refused_on_all_ranks(void **state) 
     Case c = {6, 2, 0.005, .thickness = 0.01};
     World world;
     build_world(&world, &c);
-    SvPath path = advance(&world, &c, 0), broken = path;
+    SvMeshPath path = advance(&world, &c, 0), broken = path;
     size_t count = (size_t)world.subdomain->rest.vertex_count;
     SvVec3 *end = sv_arena_copy(&world.wardrobe.arena, path.end, count, sizeof *end);
     if (world.subdomain->owned_count > 0 && world.subdomain->global[0] == 0)

@@ -150,7 +150,7 @@ static void search(SvDetector *detector, const Query *query) {
     }
 }
 
-static bool refit_and_search(SvDetector *detector, const SvPath *path, const Query *query) {
+static bool refit_and_search(SvDetector *detector, const SvMeshPath *path, const Query *query) {
     SvForest *forest = &detector->forest;
     sv_forest_dismiss_guests(forest);
     bool sound = sv_tree_move(forest, &forest->own, path->start, path->end, detector->threads) &&
@@ -185,7 +185,7 @@ static void test_deferred(SvDetector *detector, const Query *query) {
         test_meeting(detector, query, meetings->items[k]);
 }
 
-bool sv_detect(SvDetector *detector, const SvPath *path, double reach, SvPairs *pairs) {
+bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPairs *pairs) {
     double began = sv_clock();
     Query query = {.reach = reach, .margin = sv_culling_reach(reach) * detector->thickness};
     *pairs = (SvPairs){0};
@@ -206,7 +206,7 @@ bool sv_detect(SvDetector *detector, const SvPath *path, double reach, SvPairs *
 SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
                                const SvVec3 *obstacle_positions) {
     double began = sv_clock();
-    SvPath path = {positions, positions, obstacle_positions, obstacle_positions};
+    SvMeshPath path = {positions, positions, obstacle_positions, obstacle_positions};
     refit_and_search(detector, &path, &(Query){.crossings = true});
     SvTally tally = {0};
     for (int thread = 0; thread < detector->threads; thread++) {

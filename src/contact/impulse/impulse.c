@@ -39,7 +39,8 @@ void sv_impulses_destroy(SvImpulses *impulses) {
 static SvStatus detect(SvImpulses *impulses, const SvImpulseStep *step, double reach,
                        SvError *error) {
     const SvObstacles *obstacles = impulses->world.obstacles;
-    SvPath path = {step->start, step->end, obstacles->start.positions, obstacles->end.positions};
+    SvMeshPath path = {step->start, step->end, obstacles->start.positions,
+                       obstacles->end.positions};
     SvPairs pairs;
     if (!sv_detect(impulses->world.detector, &path, reach, &pairs))
         return sv_fail(error, SV_FAILED, "the cloth flew out of bounds");
