@@ -1,0 +1,31 @@
+// How a run's work and messages are spread over its ranks, for scaling studies.
+#ifndef SV_SIM_BALANCE_H
+#define SV_SIM_BALANCE_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "sim/timing.h"
+
+// What one rank has sent to other ranks, apart from reductions and broadcasts. Zero-initialised,
+// it has counted nothing.
+typedef struct SvTrafficMeter {
+    double messages, bytes;
+    double messages_seen, bytes_seen; // the process's totals at the last lap
+} SvTrafficMeter;
+
+// Adds what the process has sent since the last call, if that is to be `counted`.
+void sv_traffic_lap(SvTrafficMeter *meter, bool counted);
+
+typedef struct SvBalance {
+    int nodes;
+    SvTimingRow vertices, messages, bytes; // per rank
+} SvBalance;
+
+// Collective.
+SvBalance sv_balance_gather(MPI_Comm comm, double owned_vertices, const SvTrafficMeter *meter);
+
+// Adds "nodes" and "per_rank" to the summary.
+void sv_balance_describe(const SvBalance *balance, json_t *summary);
+
+#endif
