@@ -1,2 +1,3 @@
-add_library(sv_mesh STATIC graph.c hinges.c mesh.c polygon.c refine.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(sv_mesh STATIC ${sources})
 target_link_libraries(sv_mesh PUBLIC sv_base)
