@@ -69,6 +69,21 @@ int sv_owner_of(const SvGlobal *starts, int rank_count, SvGlobal id) {
     return low;
 }
 
+static SvTraffic routed; // of the whole process, like PETSc's own counters
+
+void sv_count_routed(MPI_Comm comm, const int *counts, size_t size) {
+    for (int rank = 0, own = sv_rank(comm), ranks = sv_rank_count(comm); rank < ranks; rank++) {
+        if (rank == own || counts[rank] == 0)
+            continue;
+        routed.messages++;
+        routed.bytes += (double)counts[rank] * (double)size;
+    }
+}
+
+SvTraffic sv_routed_traffic(void) {
+    return routed;
+}
+
 // Fills in `offsets` from `counts` and returns the total, which MPI wants to fit an int.
 static size_t lay_out(const int *counts, int *offsets, int ranks) {
     size_t total = 0;
@@ -108,6 +123,7 @@ SvMail sv_route(MPI_Comm comm, const void *records, const int *destinations, siz
     MPI_Datatype record;
     MPI_Type_contiguous((int)size, MPI_BYTE, &record);
     MPI_Type_commit(&record);
+    sv_count_routed(comm, sent, size);
     MPI_Alltoallv(sorted, sent, sent_at, record, mail.records, received, received_at, record, comm);
     MPI_Type_free(&record);
     sv_arena_free(&scratch);

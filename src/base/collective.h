@@ -38,4 +38,15 @@ SvMail sv_route(MPI_Comm comm, const void *records, const int *destinations, siz
                 size_t size);
 void sv_mail_free(SvMail *mail);
 
+typedef struct SvTraffic {
+    double messages, bytes;
+} SvTraffic;
+
+// Counts, towards sv_routed_traffic, counts[r] records of `size` bytes sent to each rank r. Not
+// collective.
+void sv_count_routed(MPI_Comm comm, const int *counts, size_t size);
+
+// What this process has sent to other ranks in all-to-all exchanges.
+SvTraffic sv_routed_traffic(void);
+
 #endif

@@ -89,11 +89,21 @@ void sv_matrix_destroy(SvMatrix *matrix) {
     *matrix = (SvMatrix){0};
 }
 
-// The position of `value` in a range of sorted values, or SV_NONE.
-static SvIndex find(const SvIndex *sorted, SvIndex begin, SvIndex end, SvIndex value) {
+// In a range of sorted values, the position of the last that does not exceed `value`.
+static SvIndex last_up_to(const SvIndex *sorted, SvIndex begin, SvIndex end, SvIndex value) {
     for (SvIndex span = end - begin; span > 1; span -= span / 2)
         begin += sorted[begin + span / 2] <= value ? span / 2 : 0;
-    return begin < end && sorted[begin] == value ? begin : SV_NONE;
+    return begin;
+}
+
+int sv_patch_of(const SvLayout *layout, SvIndex row) {
+    return last_up_to(layout->patch_start, 0, layout->patch_count, row);
+}
+
+// The position of `value` in a range of sorted values, or SV_NONE.
+static SvIndex find(const SvIndex *sorted, SvIndex begin, SvIndex end, SvIndex value) {
+    SvIndex at = last_up_to(sorted, begin, end, value);
+    return at < end && sorted[at] == value ? at : SV_NONE;
 }
 
 SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j) {

@@ -77,6 +77,8 @@ static inline SvRange sv_patch_rows(const SvLayout *layout, int patch) {
     return (SvRange){layout->patch_start[patch], layout->patch_start[patch + 1]};
 }
 
+int sv_patch_of(const SvLayout *layout, SvIndex row);
+
 static inline bool sv_in_range(SvRange range, SvIndex i) {
     return i >= range.begin && i < range.end;
 }

@@ -86,10 +86,7 @@ static SvPattern merge_shares(SvArena *arena, SvArena *pattern_arena, const Shar
 }
 
 static SvPlace place_of(const SvMatrix *matrix, SvIndex row, SvIndex column) {
-    int patch = 0;
-    while (row >= matrix->layout.patch_start[patch + 1])
-        patch++;
-    return sv_matrix_place(matrix, patch, row, column);
+    return sv_matrix_place(matrix, sv_patch_of(&matrix->layout, row), row, column);
 }
 
 // The slot of a block of an owned row, or SV_NONE if only its transpose is stored.

@@ -9,14 +9,18 @@ static bool is_coarse(const SvParents *parents, SvIndex i) {
     return parents[i].of[0].source == i && parents[i].of[0].weight > 0;
 }
 
-// Coarse vertices keep their order. As a level shrinks, each run of ranks hands its share to the
-// first of them. Returns how long those runs are.
-static int concentrate(const SvGlobal *found_start, int ranks, SvGlobal *rank_start) {
-    SvGlobal total = found_start[ranks];
-    SvGlobal busy = total <= SV_COARSEST_SIZE ? 1 : SV_MAX(2, total / FEWEST_ROWS_PER_RANK);
+int sv_concentration(SvGlobal rows, int ranks) {
+    SvGlobal busy = rows <= SV_COARSEST_SIZE ? 1 : SV_MAX(2, rows / FEWEST_ROWS_PER_RANK);
     int run = 1; // a power of two, so that a coarser level's ranks are among the finer one's
     while ((ranks + run - 1) / run > busy)
         run *= 2;
+    return run;
+}
+
+// Coarse vertices keep their order. As a level shrinks, each run of ranks hands its share to the
+// first of them. Returns how long those runs are.
+static int concentrate(const SvGlobal *found_start, int ranks, SvGlobal *rank_start) {
+    int run = sv_concentration(found_start[ranks], ranks);
     for (int rank = 0; rank <= ranks; rank++)
         rank_start[rank] = found_start[SV_MIN(ranks, (rank + run - 1) / run * run)];
     return run;

@@ -21,6 +21,10 @@ typedef struct SvTransfer {
 // A level this small is solved directly, on rank 0.
 enum { SV_COARSEST_SIZE = 32 };
 
+// How many consecutive ranks hand their share of a level of `rows` rows to the first of them. Not
+// collective.
+int sv_concentration(SvGlobal rows, int ranks);
+
 // Chooses the coarse vertices and who owns them. The owned ones' sites go into `*sites`, from
 // `scratch`.
 SvTransfer sv_transfer_create(SvArena *arena, const SvLevelMesh *fine,
