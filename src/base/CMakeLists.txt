@@ -2,5 +2,7 @@
 add_library(sv_base STATIC error.c memory.c clock.c machine.c)
 target_link_libraries(sv_base PUBLIC m)
 
-add_library(sv_collective STATIC collective.c)
-target_link_libraries(sv_collective PUBLIC sv_base MPI::MPI_C)
+if(BUILD_SIMULATOR)
+    add_library(sv_collective STATIC collective.c)
+    target_link_libraries(sv_collective PUBLIC sv_base MPI::MPI_C)
+endif()

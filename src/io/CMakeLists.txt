@@ -2,5 +2,12 @@
 add_library(sv_formats STATIC text.c number.c mesh_file.c obj.c pc2.c animation.c)
 target_link_libraries(sv_formats PUBLIC sv_mesh)
 
-add_library(sv_output STATIC files.c run_directory.c array_file.c series.c)
-target_link_libraries(sv_output PUBLIC sv_collective PkgConfig::JANSSON PRIVATE PkgConfig::HDF5)
+# Free of MPI and HDF5 too, for the viewer.
+add_library(sv_files STATIC files.c run_directory.c)
+target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON)
+
+# The viewer compiles run_reader.c for itself, against a serial HDF5.
+if(BUILD_SIMULATOR)
+    add_library(sv_output STATIC array_file.c series.c run_reader.c)
+    target_link_libraries(sv_output PUBLIC sv_files sv_collective PRIVATE PkgConfig::HDF5)
+endif()
