@@ -68,6 +68,26 @@ SvStatus next_argument(Arguments *arguments, Argument *argument, SvError *error)
     return refuse(error, "unknown option '%s'; see 'selvedge %s --help'", word, arguments->command);
 }
 
+bool next_is_flag(const Arguments *arguments) {
+    const char *value;
+    for (int i = 0; i < arguments->flag_count; i++)
+        if (matches(&arguments->flags[i], *arguments->next, &value))
+            return !looks_like_petsc(*arguments->next);
+    return false;
+}
+
+SvStatus split_petsc_options(Arguments *arguments, Arguments *petsc, SvError *error) {
+    const char *const *dashes = arguments->next;
+    while (dashes < arguments->end && strcmp(*dashes, "--") != 0)
+        dashes++;
+    *petsc = (Arguments){.next = dashes + (dashes < arguments->end), .end = arguments->end};
+    arguments->end = dashes;
+    if (petsc->next < petsc->end && **petsc->next != '-')
+        return refuse(error, "'%s' follows --, where only PETSc's options go; move it before",
+                      *petsc->next);
+    return SV_OK;
+}
+
 SvStatus parse_count(const char *flag, const char *text, int *count, SvError *error) {
     char *end;
     long long number = strtoll(text, &end, 10);
@@ -83,6 +103,6 @@ void print_flags(const Flag *flags, int count) {
             continue;
         int width = printf("  %s%s%s %s", flag->brief ? flag->brief : "", flag->brief ? ", " : "",
                            flag->name, flag->value ? flag->value : "");
-        printf("%*s%s\n", 22 - width, "", flag->help);
+        printf("%*s%s\n", width < 26 ? 26 - width : 1, "", flag->help);
     }
 }

@@ -31,6 +31,12 @@ __attribute__((format(printf, 2, 3))) SvStatus refuse(SvError *error, const char
 // Takes "--flag VALUE", "--flag=VALUE", "-f VALUE" and "-fVALUE". There must be a word left.
 SvStatus next_argument(Arguments *arguments, Argument *argument, SvError *error);
 
+// Whether the next word is a flag in the table.
+bool next_is_flag(const Arguments *arguments);
+
+// Cuts the words at "--", and puts those after it in `petsc`. Fails if the first is no option.
+SvStatus split_petsc_options(Arguments *arguments, Arguments *petsc, SvError *error);
+
 SvStatus parse_count(const char *flag, const char *text, int *count, SvError *error);
 
 void print_flags(const Flag *flags, int count);

@@ -1,0 +1,39 @@
+#!/bin/bash
+# Ranks with OpenMP threads: a rank per socket or NUMA domain is a good start. The job requeues
+# itself until the run is finished.
+#
+#   sbatch [sbatch options] hybrid.sbatch SCENE DIR [options of selvedge run]
+#
+# SELVEDGE names the program if it is not on the PATH. LAUNCHER=mpirun replaces srun.
+#
+#SBATCH --job-name=selvedge
+#SBATCH --ntasks=2
+#SBATCH --cpus-per-task=4
+#SBATCH --time=01:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+run=("${SELVEDGE:-selvedge}" run "${1:?give a scene}" -o "${2:?give an output directory}" --resume
+    --threads "$SLURM_CPUS_PER_TASK" "${@:3}")
+launch=(srun --mpi=pmix --wait=15 --cpus-per-task="$SLURM_CPUS_PER_TASK")
+[[ ${LAUNCHER:-} == mpirun ]] && launch=(mpirun --bind-to none)
+
+# Slurm warns this shell with SIGUSR1, and the launcher hands that on to the ranks. After SIGTERM
+# the shell must outlive them, or Slurm would kill them before they have written their checkpoint.
+"${launch[@]}" "${run[@]}" &
+launcher=$!
+trap 'kill -USR1 "$launcher" 2>/dev/null' USR1
+trap : TERM
+while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done
+wait "$launcher"
+status=$?
+
+# 75: stopped with a checkpoint. 138: warned before the ranks had started. A job that was cancelled
+# or pre-empted is no longer RUNNING, and what becomes of it is up to Slurm.
+if ((status == 75 || status == 138)) &&
+    [[ $(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T) == RUNNING ]]; then
+    echo "requeueing job $SLURM_JOB_ID"
+    scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"

@@ -1,0 +1,37 @@
+#!/bin/bash
+# One rank per core. The job requeues itself until the run is finished.
+#
+#   sbatch [sbatch options] mpi.sbatch SCENE DIR [options of selvedge run]
+#
+# SELVEDGE names the program if it is not on the PATH. LAUNCHER=mpirun replaces srun.
+#
+#SBATCH --job-name=selvedge
+#SBATCH --ntasks=4
+#SBATCH --time=01:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+run=("${SELVEDGE:-selvedge}" run "${1:?give a scene}" -o "${2:?give an output directory}" --resume
+    --threads 1 "${@:3}")
+launch=(srun --mpi=pmix --wait=15)
+[[ ${LAUNCHER:-} == mpirun ]] && launch=(mpirun)
+
+# Slurm warns this shell with SIGUSR1, and the launcher hands that on to the ranks. After SIGTERM
+# the shell must outlive them, or Slurm would kill them before they have written their checkpoint.
+"${launch[@]}" "${run[@]}" &
+launcher=$!
+trap 'kill -USR1 "$launcher" 2>/dev/null' USR1
+trap : TERM
+while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done
+wait "$launcher"
+status=$?
+
+# 75: stopped with a checkpoint. 138: warned before the ranks had started. A job that was cancelled
+# or pre-empted is no longer RUNNING, and what becomes of it is up to Slurm.
+if ((status == 75 || status == 138)) &&
+    [[ $(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T) == RUNNING ]]; then
+    echo "requeueing job $SLURM_JOB_ID"
+    scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"
