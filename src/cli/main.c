@@ -1,27 +1,44 @@
 // The `selvedge` program: finds the command, and reports its outcome once for all ranks.
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "base/collective.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "sim/launch.h"
 
 typedef struct Command {
     const char *name, *purpose;
-    CommandFunction *execute; // NULL for a command that this version lacks
+    CommandFunction *execute;
     void (*print_help)(void);
+    // It runs without MPI, which may not start on a login node, and whose variables would mislead
+    // the programs that it starts.
+    bool starts_programs;
 } Command;
 
 static const Command COMMANDS[] = {
-    {"run", "simulate a scene into an output directory", run_command, print_run_help},
-    {"check", "report on a scene or a mesh without simulating", check_command, print_check_help},
-    {"partition", "cut a scene into parts ahead of a run", partition_command, print_partition_help},
-    {"export", "write a run in the formats of other programs", export_command, print_export_help},
-    {"submit", "send a run to Slurm", submit_command, print_submit_help},
-    {"scale", "study strong or weak scaling", scale_command, print_scale_help},
+    {"run", "simulate a scene into an output directory", run_command, print_run_help, false},
+    {"check", "report on a scene or a mesh without simulating", check_command, print_check_help,
+     false},
+    {"partition", "cut a scene into parts ahead of a run", partition_command, print_partition_help,
+     false},
+    {"export", "write a run in the formats of other programs", export_command, print_export_help,
+     false},
+    {"submit", "send a run to Slurm", submit_command, print_submit_help, true},
+    {"scale", "study strong or weak scaling", scale_command, print_scale_help, true},
 };
 
 enum { COMMAND_COUNT = sizeof COMMANDS / sizeof *COMMANDS };
+
+// What the command line asks for: a command, or a text.
+typedef struct Request {
+    const Command *command;
+    void (*print)(void);
+    Arguments own, petsc; // before and after "--"
+} Request;
 
 static void print_help(void) {
     puts("Selvedge simulates cloth, on one core or across a cluster.\n\n"
@@ -30,8 +47,7 @@ static void print_help(void) {
          "       selvedge --version\n\n"
          "commands:");
     for (int i = 0; i < COMMAND_COUNT; i++)
-        if (COMMANDS[i].execute)
-            printf("  %-10s%s\n", COMMANDS[i].name, COMMANDS[i].purpose);
+        printf("  %-10s%s\n", COMMANDS[i].name, COMMANDS[i].purpose);
     putchar('\n');
     print_run_help();
 }
@@ -40,44 +56,73 @@ static void print_version(void) {
     printf("selvedge %s\n", sv_version());
 }
 
-static bool is_root(void) {
-    int rank;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    return rank == 0;
+static bool has_word(const Arguments *arguments, const char *word) {
+    for (const char *const *at = arguments->next; at < arguments->end; at++)
+        if (strcmp(*at, word) == 0)
+            return true;
+    return false;
 }
 
-static SvStatus print_once(void (*print)(void)) {
-    if (is_root())
-        print();
+static SvStatus understand(Request *request, SvError *error) {
+    Arguments *own = &request->own;
+    SV_TRY(split_petsc_options(own, &request->petsc, error));
+    if (own->next == own->end)
+        return refuse(error, "no command was given; try 'selvedge run SCENE -o DIR' or --help");
+    const char *name = *own->next;
+    const Command *command = COMMANDS;
+    while (command < COMMANDS + COMMAND_COUNT && strcmp(name, command->name) != 0)
+        command++;
+    bool known = command < COMMANDS + COMMAND_COUNT;
+    if (has_word(own, "--version"))
+        request->print = print_version;
+    else if (has_word(own, "--help") || has_word(own, "-h") || strcmp(name, "help") == 0)
+        request->print = known ? command->print_help : print_help;
+    else if (known)
+        request->command = command;
+    else
+        return refuse(error, "unknown command '%s'; see 'selvedge --help'", name);
+    own->next++;
     return SV_OK;
 }
 
-// Where `word` first is among `words`, or `count`.
-static int find(const char *word, int count, const char *const *words) {
-    int at = 0;
-    while (at < count && strcmp(words[at], word) != 0)
-        at++;
-    return at;
+// Several tasks that MPI has not joined would each do all the work, into the same files.
+static SvStatus refuse_separate_tasks(SvLaunch launch, SvError *error) {
+    if (getenv("SELVEDGE_TRUST_LAUNCHER"))
+        return SV_OK;
+    if (launch.task != 0)
+        sleep(1); // lest the launcher end task 0 before it has spoken
+    return refuse(error,
+                  "the launcher started %d separate one-rank jobs, not one job of %d ranks; use "
+                  "srun --mpi=pmix, or the mpirun of the MPI that selvedge was built with (or set "
+                  "SELVEDGE_TRUST_LAUNCHER=1 if this is meant)",
+                  launch.tasks, launch.tasks);
 }
 
-static SvStatus dispatch(int count, const char *const *words, SvError *error) {
-    if (count == 0)
-        return refuse(error, "no command was given; try 'selvedge run SCENE -o DIR' or --help");
-    bool help = find("--help", count, words) < count || find("-h", count, words) < count;
-    if (find("--version", count, words) < count)
-        return print_once(print_version);
-    for (const Command *command = COMMANDS; command < COMMANDS + COMMAND_COUNT; command++) {
-        if (strcmp(words[0], command->name) != 0)
-            continue;
-        if (!command->execute)
-            return refuse(error, "this version (%s) does not have the command '%s'; see --help",
-                          sv_version(), command->name);
-        return help ? print_once(command->print_help)
-                    : command->execute(count - 1, words + 1, error);
+// `*speaks` is whether this process prints for all.
+static SvStatus start_ranks(SvLaunch launch, const Arguments *petsc, bool *speaks, SvError *error) {
+#ifdef OPEN_MPI // which would abort, with a page of text from every task
+    if (launch.tasks > 1 && !launch.joined)
+        SV_TRY(refuse_separate_tasks(launch, error));
+#endif
+    SvStatus status = sv_initialize((int)(petsc->end - petsc->next), petsc->next, error);
+    if (launch.tasks > 1 && sv_rank_count(MPI_COMM_WORLD) == 1)
+        SV_TRY(refuse_separate_tasks(launch, error));
+    *speaks = sv_rank(MPI_COMM_WORLD) == 0;
+    return status;
+}
+
+static SvStatus carry_out(const Request *request, SvLaunch launch, bool speaks, SvError *error) {
+    const Command *command = request->command;
+    if (!command) {
+        if (speaks)
+            request->print();
+        return SV_OK;
     }
-    if (help || strcmp(words[0], "help") == 0)
-        return print_once(print_help);
-    return refuse(error, "unknown command '%s'; see 'selvedge --help'", words[0]);
+    if (command->starts_programs && launch.tasks > 1)
+        return refuse(error, "%s starts its own ranks; run it without mpirun or srun",
+                      command->name);
+    const char *const *end = command->starts_programs ? request->petsc.end : request->own.end;
+    return command->execute((int)(end - request->own.next), request->own.next, error);
 }
 
 int main(int argc, char **argv) {
@@ -85,20 +130,22 @@ int main(int argc, char **argv) {
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 
-    const char *const *words = (const char *const *)argv + 1;
-    int count = argc > 0 ? argc - 1 : 0, own = find("--", count, words);
-    int petsc_count = own < count ? count - own - 1 : 0;
-    const char *const *petsc_words = words + count - petsc_count;
-
+    const char *const *words = (const char *const *)argv;
+    Request request = {.own = {.next = words + (argc > 0), .end = words + argc}};
     SvError error;
-    SvStatus status = sv_initialize(petsc_count, petsc_words, &error);
-    if (status == SV_OK && petsc_count > 0 && petsc_words[0][0] != '-')
-        status = refuse(&error, "'%s' follows --, where only PETSc's options go; move it before",
-                        petsc_words[0]);
+    SvStatus status = understand(&request, &error);
+
+    // Even for a message, several ranks need MPI: none may leave before rank 0 has printed.
+    SvLaunch launch = sv_launch();
+    bool speaks = launch.task == 0;
+    if (launch.tasks > 1 || (request.command && !request.command->starts_programs)) {
+        SvStatus started = start_ranks(launch, &request.petsc, &speaks, &error);
+        status = started == SV_OK ? status : started;
+    }
     if (status == SV_OK)
-        status = dispatch(own, words, &error);
+        status = carry_out(&request, launch, speaks, &error);
     fflush(stdout);
-    if (status != SV_OK && is_root())
+    if (status != SV_OK && speaks)
         fprintf(stderr, "selvedge: %s\n", error.message);
     sv_finalize();
     return (int)status;

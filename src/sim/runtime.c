@@ -12,6 +12,7 @@
 #include "base/collective.h"
 #include "base/memory.h"
 #include "io/array_file.h"
+#include "sim/launch.h"
 
 // MPI and PETSc belong to the whole process, so the record of who must end them does too.
 static struct {
@@ -27,16 +28,12 @@ static void set_default(const char *variable, const char *value) {
     setenv(variable, value, 0);
 }
 
-static bool has_launcher(void) {
-    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
-}
-
-static void tune_mpi(void) {
+static void tune_mpi(bool alone) {
     // These plug-ins load drivers that are slow to start and that take over signals.
     set_default("HWLOC_COMPONENTS", "-opencl,-gl");
     // Prefer ROMIO: Open MPI's own MPI-IO makes lock files and a named semaphore at every open.
     set_default("OMPI_MCA_io_ompio_priority", "1");
-    if (has_launcher())
+    if (!alone)
         return;
     // One rank needs neither a daemon nor a search for networks.
     set_default("OMPI_MCA_ess_singleton_isolated", "1");
@@ -71,9 +68,19 @@ static SvStatus start_mpi(SvError *error) {
     MPI_Initialized(&running);
     if (running)
         return SV_OK;
-    tune_mpi();
+    SvLaunch launch = sv_launch();
+    bool alone = !launch.joined && launch.tasks == 1;
+    tune_mpi(alone);
     sv_guard_hdf5_shutdown();
+    // Open MPI would abort if it saw a Slurm step without PMIx, such as an interactive shell.
+    const char *nodes = alone ? getenv("SLURM_NODELIST") : NULL;
+    if (nodes) {
+        nodes = sv_arena_string(&started.words, nodes);
+        unsetenv("SLURM_NODELIST");
+    }
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
+    if (nodes)
+        set_default("SLURM_NODELIST", nodes);
     started.mpi = true;
     return SV_OK;
 }

@@ -18,7 +18,6 @@ RUN = ["run", "scene.yaml", "-o", "out"]
     [
         ([], "no command"),
         (["walk"], "unknown command 'walk'"),
-        (["export", "out"], "does not have the command 'export'"),
         (["run"], "needs a scene"),
         (["run", "scene.yaml"], "add -o DIR"),
         (["run", "scene.yaml", "-o"], "--output needs a value"),
