@@ -44,6 +44,7 @@ typedef struct SvSimulationDef {
     int threads;             // per rank; 0 means the cores that the rank has to itself
     SvWarningFunction *warn; // NULL drops warnings
     void *warn_context;
+    const char *partition; // a file from `selvedge partition`, or NULL to cut the scene now
 } SvSimulationDef;
 
 // MPI_COMM_WORLD, the rank's own cores, and warnings on standard error.

@@ -6,7 +6,7 @@
 #include "cli/arguments.h"
 #include "cli/commands.h"
 
-enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET };
+enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET, PARTITION };
 
 static const Flag FLAGS[] = {
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the run; made if it is missing"},
@@ -15,10 +15,10 @@ static const Flag FLAGS[] = {
     [DEVICE] = {"--device", NULL, "NAME", "cpu (default) or auto"},
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the run in DIR"},
     [QUIET] = {"--quiet", "-q", NULL, "print only warnings and errors"},
+    [PARTITION] = {"--partition", NULL, "FILE", "use a prepared partition, of one part per rank"},
     {.name = "--resume"},
     {.name = "--max-walltime"},
     {.name = "--serve"},
-    {.name = "--partition"},
     {.name = "--time-slices"},
 };
 
@@ -62,6 +62,9 @@ static SvStatus apply(Argument argument, Request *request, SvError *error) {
         return parse_count("--threads", argument.value, &request->def.simulation.threads, error);
     case DEVICE:
         return check_device(argument.value, error);
+    case PARTITION:
+        request->def.simulation.partition = argument.value;
+        return SV_OK;
     case OVERWRITE:
         request->def.overwrite = true;
         return SV_OK;

@@ -12,7 +12,6 @@
 
 #include "base/memory.h"
 
-#define SUMMARY_FILE "summary.json"
 #define SCENE_FILE "scene.yaml"
 #define PROGRAM "selvedge"
 #define SCENE_MARK "# The scene as selvedge ran it. format_version: "
@@ -82,7 +81,7 @@ static SvStatus remove_if_present(const char *path, SvError *error) {
 }
 
 static bool holds_run(const SvRunDirectory *directory) {
-    json_t *summary = json_load_file(inside(directory, SUMMARY_FILE).text, 0, NULL);
+    json_t *summary = json_load_file(inside(directory, SV_SUMMARY_FILE).text, 0, NULL);
     const char *program = json_string_value(json_object_get(summary, "program"));
     bool ours = program && strcmp(program, PROGRAM) == 0;
     json_decref(summary);
@@ -103,7 +102,7 @@ static SvStatus check_contents(const SvRunDirectory *directory, bool overwrite, 
     SvPath scene = inside(directory, SCENE_FILE);
     if (!holds_run(directory)) {
         SV_TRY(refuse_if_present(scene.text, error));
-        SV_TRY(refuse_if_present(inside(directory, SUMMARY_FILE).text, error));
+        SV_TRY(refuse_if_present(inside(directory, SV_SUMMARY_FILE).text, error));
         return visit_results(directory, refuse_if_present, error);
     }
     if (!overwrite)
@@ -196,7 +195,7 @@ SvStatus sv_write_summary(const SvRunDirectory *directory, json_t *fields, SvErr
     text[json_dumpb(summary, text, length, flags)] = '\n';
     json_decref(summary);
 
-    SvPath path = inside(directory, SUMMARY_FILE);
+    SvPath path = inside(directory, SV_SUMMARY_FILE);
     SvError ignored;
     SvStatus status = sv_write_file(path.text, text, error);
     // A run that has filled the disk must still be able to say so.

@@ -10,6 +10,7 @@
 
 #define SV_MESH_FILE "mesh.h5"
 #define SV_STEPS_FILE "steps.csv"
+#define SV_SUMMARY_FILE "summary.json"
 
 typedef enum SvSurface { SV_SURFACE_CLOTH, SV_SURFACE_OBSTACLES, SV_SURFACE_COUNT } SvSurface;
 

@@ -26,6 +26,7 @@ typedef struct Run {
     SvStepLog log;
     SvProgress progress;
     SvTimes times;
+    SvTrafficMeter traffic;
     double started, lap_started;
 } Run;
 
@@ -38,6 +39,7 @@ static void lap(Run *run, double *account) {
     double now = sv_clock();
     *account += now - run->lap_started;
     run->lap_started = now;
+    sv_traffic_lap(&run->traffic, account == &run->times.stepping);
 }
 
 static SvStatus claim_directory(Run *run, SvError *error) {
@@ -63,6 +65,8 @@ static SvSummary summarize(const Run *run) {
                          .time = sv_simulation_time(run->simulation),
                          .log = &run->log};
     summary.timing = sv_timing_gather(run->comm, &run->times, sv_clock() - run->started);
+    summary.balance =
+        sv_balance_gather(run->comm, run->simulation->subdomain.owned_count, &run->traffic);
     summary.peak_memory = sv_global_max(run->comm, sv_peak_memory());
     return summary;
 }

@@ -28,7 +28,7 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     SV_TRY(sv_agree(simulation->comm, status, error));
     int threads;
     SvError crowding;
-    bool crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
+    simulation->crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
     SV_TRY(
         sv_distribute(simulation->comm, scene, threads, &simulation->subdomain, triangles, error));
     SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
@@ -36,7 +36,7 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     simulation->state = sv_initial_state(&simulation->stepper);
     SV_TRY(sv_contact_create(&simulation->system, &simulation->state, &simulation->contact, error));
     // Only now, so that bad input gets its one message and no other.
-    const char *warnings[] = {crowded ? crowding.message : NULL,
+    const char *warnings[] = {simulation->crowded ? crowding.message : NULL,
                               sv_linear_warning(simulation->system.solver)};
     for (size_t k = 0; k < sizeof warnings / sizeof *warnings; k++)
         if (warnings[k] && def->warn && sv_rank(simulation->comm) == 0)
@@ -155,9 +155,9 @@ SvStatus sv_simulation_positions(SvSimulation *simulation, int64_t first, int64_
 
 SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation) {
     const SvSubdomain *subdomain = &simulation->subdomain;
-    return (SvSimulationFacts){subdomain->total_vertices, subdomain->total_triangles,
-                               subdomain->patch_count,
-                               sv_instructions_name(simulation->system.instructions)};
+    return (SvSimulationFacts){
+        subdomain->total_vertices, subdomain->total_triangles, subdomain->patch_count,
+        sv_instructions_name(simulation->system.instructions), simulation->crowded};
 }
 
 SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving) {

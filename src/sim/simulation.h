@@ -18,6 +18,7 @@ struct SvSimulation {
     SvStepper stepper;
     SvState state;
     SvGatherer gatherer;
+    bool crowded;        // some rank's threads have no core each
     SvStepReport report; // of the step under way
     SvStepObserver *observer;
     void *observer_context;
@@ -27,6 +28,7 @@ typedef struct SvSimulationFacts {
     SvGlobal vertices, triangles;
     int threads;              // this rank's
     const char *instructions; // "avx512", "avx2" or "portable"
+    bool crowded;
 } SvSimulationFacts;
 
 // As sv_simulation_create. On rank 0 it also hands over the whole mesh's triangles, which no rank

@@ -35,6 +35,8 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
                                            "time", summary->time));
     json_object_update_new(json, sv_step_log_totals(summary->log));
     sv_timing_describe(&summary->timing, json);
+    sv_balance_describe(&summary->balance, json);
+    json_object_set_new(json, "oversubscribed", json_boolean(facts->crowded));
     json_object_set_new(json, "peak_rss_mib", json_real(summary->peak_memory / MIB));
     return json;
 }

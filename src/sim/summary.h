@@ -2,6 +2,7 @@
 #ifndef SV_SIM_SUMMARY_H
 #define SV_SIM_SUMMARY_H
 
+#include "sim/balance.h"
 #include "sim/step_log.h"
 #include "sim/timing.h"
 
@@ -14,6 +15,7 @@ typedef struct SvSummary {
     double time; // simulated so far
     const SvStepLog *log;
     SvTiming timing;
+    SvBalance balance;
     double peak_memory; // of the largest rank, in bytes
 } SvSummary;
 

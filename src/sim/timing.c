@@ -27,6 +27,10 @@ SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total) {
     return timing;
 }
 
+static json_t *describe_row(const SvTimingRow *row) {
+    return json_pack("{s:f, s:f, s:f}", "min", row->min, "mean", row->mean, "max", row->max);
+}
+
 void sv_timing_describe(const SvTiming *timing, json_t *summary) {
     const SvTimingRow *rows = timing->rows;
     json_object_set_new(summary, "seconds",
@@ -35,10 +39,9 @@ void sv_timing_describe(const SvTiming *timing, json_t *summary) {
                                   rows[TOTAL].max));
     json_t *stages = json_object();
     for (const SvTimingRow *row = rows + FIRST_STAGE; row < rows + OUTPUT; row++)
-        json_object_set_new(
-            stages, row->name,
-            json_pack("{s:f, s:f, s:f}", "min", row->min, "mean", row->mean, "max", row->max));
+        json_object_set_new(stages, row->name, describe_row(row));
     json_object_set_new(summary, "stages", stages);
+    json_object_set_new(summary, "contact_work", describe_row(&timing->contact));
 }
 
 static void print_row(const SvTimingRow *row, double total) {

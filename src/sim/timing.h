@@ -33,7 +33,7 @@ SvTimingRow sv_timing_row(MPI_Comm comm, const char *name, double seconds);
 // `total` is this rank's time since the run began. Collective.
 SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total);
 
-// Adds "seconds" and "stages" to the summary.
+// Adds "seconds", "stages" and "contact_work" to the summary.
 void sv_timing_describe(const SvTiming *timing, json_t *summary);
 
 void sv_timing_print(const SvTiming *timing);
