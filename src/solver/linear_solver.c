@@ -155,6 +155,10 @@ int *sv_linear_sweeps(SvLinearSolver *solver) {
     return solver->shell.hierarchy ? sv_hierarchy_sweeps(solver->shell.hierarchy) : NULL;
 }
 
+const SvHierarchy *sv_linear_hierarchy(const SvLinearSolver *solver) {
+    return solver->shell.hierarchy;
+}
+
 void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y) {
     sv_operator_apply(&solver->product, x, y);
 }

@@ -5,9 +5,10 @@
 #include "partition/subdomain.h"
 #include "solver/instructions.h"
 #include "solver/matrix.h"
+#include "solver/multilevel/hierarchy.h"
 #include "solver/pattern.h"
 
-// Everything here is collective, except sv_linear_warning, sv_linear_matrix and sv_linear_sweeps.
+// Everything here is collective, except the functions that only return a part of the solver.
 typedef struct SvLinearSolver SvLinearSolver;
 
 // Reads PETSc's options. Destroy `*created` even after a failure.
@@ -26,6 +27,9 @@ SvMatrix *sv_linear_matrix(SvLinearSolver *solver);
 
 // All that one solve hands on to the next: the cycle's number of sweeps. NULL without a cycle.
 int *sv_linear_sweeps(SvLinearSolver *solver);
+
+// NULL without a cycle.
+const SvHierarchy *sv_linear_hierarchy(const SvLinearSolver *solver);
 
 // y = A x. Vectors have an entry per owned vertex.
 void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y);

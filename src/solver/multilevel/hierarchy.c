@@ -104,6 +104,13 @@ static bool is_direct(const SvHierarchy *hierarchy, int depth) {
     return hierarchy->direct && depth == hierarchy->count - 1;
 }
 
+SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth) {
+    if (depth >= hierarchy->count)
+        return (SvLevelView){0};
+    const Level *level = &hierarchy->levels[depth];
+    return (SvLevelView){level->smoother->matrix, &level->transfer, is_direct(hierarchy, depth)};
+}
+
 void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
     for (int depth = 0; depth < hierarchy->count; depth++) {
         Level *level = &hierarchy->levels[depth];
@@ -143,7 +150,7 @@ static void cycle(const SvHierarchy *hierarchy, int depth) {
         sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
         return;
     }
-    int sweeps = depth == 0 ? hierarchy->sweeps : (hierarchy->sweeps + 1) / 2;
+    int sweeps = sv_level_sweeps(hierarchy->sweeps, depth);
     sv_smooth_down(level->smoother, sweeps, level->b, level->x, level->residual);
     if (depth + 1 < hierarchy->count) {
         sv_restrict(&below->transfer, level->residual, below->b);
