@@ -3,7 +3,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static SvStatus refuse_crossings(const SvContact *contact, const SvState *start, SvError *error) {
+SvStatus sv_contact_refuse_crossings(const SvContact *contact, const SvState *start,
+                                     SvError *error) {
+    if (!contact->detector)
+        return SV_OK;
     const SvScene *scene = contact->system->scene;
     const SvObstacles *obstacles = &contact->obstacles;
     SvCrossings crossings =
@@ -56,7 +59,7 @@ SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *co
         contact->impulses = sv_impulses_create(
             &(SvImpulseWorld){subdomain, &contact->obstacles, contact->detector, contact->shapes},
             SV_STOPPING_ROUNDS);
-    SvStatus status = refuse_crossings(contact, start, error);
+    SvStatus status = sv_contact_refuse_crossings(contact, start, error);
     contact->reported_seconds = sv_detector_seconds(contact->detector);
     return status;
 }

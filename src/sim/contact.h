@@ -26,6 +26,10 @@ typedef struct SvContact {
 SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *contact,
                            SvError *error);
 
+// The same check for a state that comes from elsewhere.
+SvStatus sv_contact_refuse_crossings(const SvContact *contact, const SvState *start,
+                                     SvError *error);
+
 // Accepts a zeroed contact.
 void sv_contact_destroy(SvContact *contact);
 
