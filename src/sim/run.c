@@ -112,9 +112,11 @@ static SvStatus open_output(Run *run, SvError *error) {
     return sv_step_log_open(&run->log, run->comm, run->def->directory, error);
 }
 
-static SvStatus record_step(const SvStepReport *report, void *context, SvError *error) {
-    Run *run = context;
+static SvStatus take_step(Run *run, double target, SvError *error) {
+    SvStepReport made, *report = &made;
+    SvStatus stepped = sv_simulation_step(run->simulation, target, report, error);
     lap(run, &run->times.stepping);
+    SV_TRY(stepped);
     for (int stage = 0; stage < SV_STAGE_COUNT; stage++)
         run->times.stages[stage] += report->seconds[stage];
     run->times.contact += report->contact_seconds;
@@ -149,12 +151,11 @@ static SvStatus simulate(Run *run, SvError *error) {
     SvStatus status = open_output(run, error);
     if (run->prints)
         run->progress = sv_progress_start(last_frame, last_frame / run->scene->fps);
-    sv_simulation_observe(run->simulation, record_step, run);
     lap(run, &run->times.output);
     for (int frame = 0; status == SV_OK && frame <= last_frame; frame++) {
         double time = frame / run->scene->fps;
-        status = sv_simulation_advance(run->simulation, time, error);
-        lap(run, &run->times.stepping);
+        while (status == SV_OK && !sv_simulation_has_reached(run->simulation, time))
+            status = take_step(run, time, error);
         if (status == SV_OK)
             status = write_frame(run, time, error);
         lap(run, &run->times.output);

@@ -7,9 +7,6 @@
 #include "sim/cores.h"
 #include "sim/distribute.h"
 
-// A step that still fails at a thousandth of its size will not succeed.
-enum { MOST_HALVINGS = 10 };
-
 static void warn_on_standard_error(const char *message, void *context) {
     (void)context;
     fprintf(stderr, "selvedge: warning: %s\n", message);
@@ -80,53 +77,57 @@ void sv_simulation_destroy(SvSimulation *simulation) {
     free(simulation);
 }
 
-static SvStatus announce_step(SvSimulation *simulation, double size, SvError *error) {
-    SvStepReport report = simulation->report;
+static void finish_report(SvSimulation *simulation, double size, SvStepReport *report) {
     double *seconds = simulation->system.watch.seconds;
-    report.time = simulation->state.time;
-    report.size = size;
-    memcpy(report.seconds, seconds, sizeof report.seconds);
-    report.contact_seconds =
+    report->time = simulation->state.time;
+    report->size = size;
+    memcpy(report->seconds, seconds, sizeof report->seconds);
+    report->contact_seconds =
         sv_contact_detection_work(&simulation->contact) + seconds[SV_STAGE_RESPONSE];
-    memset(seconds, 0, sizeof report.seconds);
-    simulation->report = (SvStepReport){0};
-    return simulation->observer ? simulation->observer(&report, simulation->observer_context, error)
-                                : SV_OK;
+    memset(seconds, 0, sizeof report->seconds);
 }
 
-// One step, or, if that fails, its two halves.
-static SvStatus step_or_halve(SvSimulation *simulation, double end_time, int halvings,
-                              SvError *error) {
+SvStatus sv_simulation_step(SvSimulation *simulation, double target, SvStepReport *report,
+                            SvError *error) {
     double time = simulation->state.time;
-    SV_TRY(sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, end_time, error));
-    SvStatus status =
-        sv_step(&simulation->stepper, &simulation->state, end_time, &simulation->report, error);
-    if (status == SV_OK)
-        return announce_step(simulation, end_time - time, error);
-    if (status != SV_FAILED)
-        return status;
-    // A cause that knows its own remedy gives it after a semicolon.
-    if (halvings == MOST_HALVINGS)
-        return sv_fail(
-            error, SV_FAILED, "the step from t = %.6g s failed even at a size of %.3g s: %s%s",
-            time, end_time - time, error->message,
-            strchr(error->message, ';') ? "" : "; check the scene's units, stiffnesses and speeds");
-    simulation->report.retries++;
-    SV_TRY(step_or_halve(simulation, 0.5 * (time + end_time), halvings + 1, error));
-    return step_or_halve(simulation, end_time, halvings + 1, error);
+    for (*report = (SvStepReport){0};; report->retries++) {
+        double end_time =
+            sv_pace_next(&simulation->pace, time, target, simulation->system.scene->step);
+        SV_TRY(sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, end_time, error));
+        SvStatus status =
+            sv_step(&simulation->stepper, &simulation->state, end_time, report, error);
+        if (status == SV_OK) {
+            sv_pace_accept(&simulation->pace);
+            finish_report(simulation, end_time - time, report);
+        }
+        if (status != SV_FAILED)
+            return status;
+        // A cause that knows its own remedy gives it after a semicolon.
+        if (!sv_pace_reject(&simulation->pace))
+            return sv_fail(
+                error, SV_FAILED, "the step from t = %.6g s failed even at a size of %.3g s: %s%s",
+                time, end_time - time, error->message,
+                strchr(error->message, ';') ? ""
+                                            : "; check the scene's units, stiffnesses and speeds");
+    }
+}
+
+static double steps_to(const SvSimulation *simulation, double time) {
+    return sv_steps_between(simulation->state.time, time, simulation->system.scene->step);
+}
+
+bool sv_simulation_has_reached(const SvSimulation *simulation, double time) {
+    return steps_to(simulation, time) <= 0;
 }
 
 SvStatus sv_simulation_advance(SvSimulation *simulation, double time, SvError *error) {
-    double start = simulation->state.time;
-    // The slack keeps rounding from adding a step.
-    double steps = ceil((time - start) / simulation->system.scene->step - 1e-6);
+    double steps = steps_to(simulation, time);
     if (!(steps >= 0 && steps < 1e15))
-        return sv_fail(error, SV_BAD_INPUT, "cannot advance from t = %g s to t = %g s", start,
-                       time);
-    for (int64_t step = 1, count = (int64_t)steps; step <= count; step++) {
-        double end_time = step == count ? time : start + (time - start) * (double)step / steps;
-        SV_TRY(step_or_halve(simulation, end_time, 0, error));
-    }
+        return sv_fail(error, SV_BAD_INPUT, "cannot advance from t = %g s to t = %g s",
+                       simulation->state.time, time);
+    SvStepReport report;
+    while (!sv_simulation_has_reached(simulation, time))
+        SV_TRY(sv_simulation_step(simulation, time, &report, error));
     return SV_OK;
 }
 
@@ -166,9 +167,4 @@ SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving) {
     mesh.positions = obstacles->start.positions;
     *moving = obstacles->scenery.moves;
     return mesh;
-}
-
-void sv_simulation_observe(SvSimulation *simulation, SvStepObserver *observer, void *context) {
-    simulation->observer = observer;
-    simulation->observer_context = context;
 }

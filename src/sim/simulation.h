@@ -5,10 +5,8 @@
 #include "mesh/mesh.h"
 #include "selvedge/selvedge.h"
 #include "sim/gather.h"
+#include "sim/pace.h"
 #include "sim/step.h"
-
-// Called on every rank after each step. A failure, which must be the same on all, ends the advance.
-typedef SvStatus SvStepObserver(const SvStepReport *report, void *context, SvError *error);
 
 struct SvSimulation {
     MPI_Comm comm;
@@ -17,11 +15,9 @@ struct SvSimulation {
     SvContact contact;
     SvStepper stepper;
     SvState state;
+    SvPace pace;
     SvGatherer gatherer;
-    bool crowded;        // some rank's threads have no core each
-    SvStepReport report; // of the step under way
-    SvStepObserver *observer;
-    void *observer_context;
+    bool crowded; // some rank's threads have no core each
 };
 
 typedef struct SvSimulationFacts {
@@ -42,6 +38,10 @@ SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation);
 // The mesh obstacles as they now are; empty if there are none. The same on every rank.
 SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving);
 
-void sv_simulation_observe(SvSimulation *simulation, SvStepObserver *observer, void *context);
+bool sv_simulation_has_reached(const SvSimulation *simulation, double time);
+
+// One step towards `target`, which it has not reached, shortened until it succeeds. Collective.
+SvStatus sv_simulation_step(SvSimulation *simulation, double target, SvStepReport *report,
+                            SvError *error);
 
 #endif
