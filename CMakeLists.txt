@@ -50,8 +50,10 @@ if(SELVEDGE_SIMULATOR)
     pkg_search_module(HDF5 IMPORTED_TARGET hdf5-openmpi hdf5-mpich hdf5)
     find_path(METIS_INCLUDE_DIR metis.h)
     find_library(METIS_LIBRARY metis)
+    find_path(XXHASH_INCLUDE_DIR xxhash.h)
     build_if_found(SIMULATOR MPI_C_FOUND MPI OpenMP_C_FOUND OpenMP PETSC_FOUND "PETSc 3.18"
-                   HDF5_FOUND "parallel HDF5" METIS_INCLUDE_DIR metis.h METIS_LIBRARY METIS)
+                   HDF5_FOUND "parallel HDF5" METIS_INCLUDE_DIR metis.h METIS_LIBRARY METIS
+                   XXHASH_INCLUDE_DIR xxHash)
 endif()
 
 if(SELVEDGE_VIEWER)
@@ -90,6 +92,7 @@ include_directories(include src ${PROJECT_SOURCE_DIR})
 # One library per folder, from the bottom up. Each links only to those before it.
 set(folders src/base src/mesh src/physics src/scene src/io src/stream)
 if(BUILD_SIMULATOR)
+    include_directories(SYSTEM ${XXHASH_INCLUDE_DIR})
     list(APPEND folders partition src/solver src/contact src/sim src/batch src/study src/exchange src/cli)
 endif()
 if(BUILD_VIEWER)

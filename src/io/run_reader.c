@@ -185,7 +185,7 @@ SvStatus sv_run_reader_seek(SvRunReader *reader, int frame, SvError *error) {
 const int32_t *sv_run_reader_owners(SvRunReader *reader) {
     Table table = {.name = "owners", .type = H5T_NATIVE_INT32, .columns = 1};
     SvError ignored;
-    if (read_table(&reader->arena, inside(reader, SV_MESH_FILE).text, &table, NULL, &ignored) !=
+    if (read_table(&reader->arena, inside(reader, "owners.h5").text, &table, NULL, &ignored) !=
         SV_OK)
         return NULL;
     return table.rows == reader->meshes[SV_SURFACE_CLOTH].vertex_count ? table.values : NULL;

@@ -1,0 +1,10 @@
+// Text that a shell must read back unchanged.
+#ifndef SV_BASE_SHELL_H
+#define SV_BASE_SHELL_H
+
+#include "base/memory.h"
+
+// The word in quotes, unless it needs none. It lives as long as the arena and the word.
+const char *sv_shell_word(SvArena *arena, const char *word);
+
+#endif

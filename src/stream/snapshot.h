@@ -1,0 +1,78 @@
+// The cloth at one moment, as a viewer sees it, and the two messages that carry it. Each rank
+// encodes its own part, and the parts are joined as bytes.
+#ifndef SV_STREAM_SNAPSHOT_H
+#define SV_STREAM_SNAPSHOT_H
+
+#include "scene/scene.h"
+#include "stream/protocol.h"
+#include "stream/sample.h"
+
+// A plane, sphere or cylinder where its motion has taken it.
+typedef struct SvSolid {
+    SvShape shape;
+    SvVec3 point;  // as in SvObstacle
+    SvVec3 extent; // a plane's normal, or from a cylinder's start to its end
+    double radius;
+} SvSolid;
+
+typedef SV_LIST(SvSolid) SvSolids;
+
+enum { SV_MOST_SOLIDS = 1024 }; // further ones are not shown
+
+void sv_pose_solids(const SvScene *scene, double time, SvSolids *solids);
+
+// What stays the same from frame to frame.
+typedef struct SvOutline {
+    int detail;
+    int rank_count;          // 0 if unknown
+    SvGlobal total_vertices; // of the cloth, shown or not
+    double duration;
+    bool obstacles_move;
+} SvOutline;
+
+// Of the step that led to a frame.
+typedef struct SvStepFacts {
+    double time, steps_per_second;
+    int newton_iterations, cg_iterations;
+    int64_t contacts;
+} SvStepFacts;
+
+// Zero-initialised, it is empty.
+typedef struct SvSnapshot {
+    SvArena arena;
+    SvOutline outline;
+    SvStepFacts step;
+    SvMesh cloth, obstacles;
+    SvGlobal *input;        // per vertex of cloth: its number in the run's files
+    int32_t *rank;          // its owner
+    double *strain, *speed; // as in SvSample
+    SvIndex *part_start;    // of a decoded snapshot: each rank's first vertex, then the count
+    SvSolids solids;
+} SvSnapshot;
+
+void sv_snapshot_free(SvSnapshot *snapshot);
+
+// A topology message is its start, every rank's part, and sv_end_message. The start also holds the
+// obstacles' positions. A part's `input` is per vertex of the mesh that was sampled.
+size_t sv_begin_topology(SvBytes *out, const SvOutline *outline, const SvSample *obstacles);
+void sv_put_topology_part(SvBytes *out, const SvSample *cloth, const SvGlobal *input);
+
+// A frame likewise. `moved_obstacles` is NULL unless the outline says that they move.
+size_t sv_begin_frame(SvBytes *out, const SvStepFacts *step, const SvSolids *solids,
+                      const SvSample *moved_obstacles);
+void sv_put_frame_part(SvBytes *out, const SvSample *cloth);
+
+// A viewer's end of one connection. Zero-initialised, it is at the start.
+typedef struct SvDecoder {
+    bool admitted, has_topology;
+    SvEnding ending; // after SV_END
+} SvDecoder;
+
+// Whether such a message may come now. Call it before making room for the body.
+SvStatus sv_check_reply(const SvDecoder *decoder, SvHeader header, SvError *error);
+
+// Applies a message that passed that check. The snapshot may be drawn only after a good SV_FRAME.
+SvStatus sv_decode_reply(SvDecoder *decoder, SvHeader header, const uint8_t *body,
+                         SvSnapshot *snapshot, SvError *error);
+
+#endif
