@@ -1,5 +1,6 @@
 # Readers of users' files. Free of MPI and HDF5.
-add_library(sv_formats STATIC text.c number.c mesh_file.c obj.c pc2.c animation.c)
+add_library(sv_formats STATIC text.c number.c words.c mesh_file.c draft.c mesh_reader.c obj.c off.c
+                              ply.c ply_header.c stl.c point_cache.c sequence.c animation.c)
 target_link_libraries(sv_formats PUBLIC sv_mesh)
 
 # Free of MPI and HDF5 too, for the viewer.

@@ -1,24 +1,22 @@
-// Vertex positions over time, in a PC2 file or in numbered OBJ files.
+// Vertex positions over time, in a point cache or in numbered mesh files.
 #ifndef SV_IO_ANIMATION_H
 #define SV_IO_ANIMATION_H
 
-#include "base/error.h"
-#include "base/index.h"
-#include "base/memory.h"
-#include "base/vec3.h"
+#include "io/point_cache.h"
+#include "io/sequence.h"
 
 // Holds no open file, so it needs no closing.
 typedef struct SvAnimation {
     SvIndex vertex_count;
     int sample_count;
-    const char *path;   // of a PC2 file, or of a sequence up to its number
-    const char *suffix; // of a sequence, after its number; NULL for PC2
-    int digits;         // the number is padded with zeros to this many
+    const char *cache_path; // NULL for a sequence
+    SvPointCache cache;
+    SvSequence sequence;
     int first_number;
 } SvAnimation;
 
-// `path` names a PC2 file, or a sequence by a %d or %04d in its last part. Checks, without reading
-// the samples, that they are all there, and that a PC2 file has `vertex_count` points.
+// `path` names a point cache, or a sequence by a %d or %04d in its last part. Checks, without
+// reading the samples, that they are all there, and that a cache has `vertex_count` points.
 SvStatus sv_animation_open(SvArena *arena, const char *path, SvIndex vertex_count,
                            SvAnimation *animation, SvError *error);
 

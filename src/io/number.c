@@ -1,23 +1,20 @@
 #include "io/number.h"
 
-#include <locale.h>
 #include <math.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 
-// Switches this thread to the C locale, and returns the locale to give to leave_c_locale.
-static locale_t enter_c_locale(void) {
+locale_t sv_enter_c_locale(void) {
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!plain)
         sv_fatal("out of memory while selecting the C locale");
     return uselocale(plain);
 }
 
-static void leave_c_locale(locale_t previous) {
+void sv_leave_c_locale(locale_t previous) {
     freelocale(uselocale(previous));
 }
 
@@ -31,6 +28,15 @@ static const char *add_digits(const char *at, uint64_t *sum) {
 
 static const char *skip_sign(const char *at) {
     return at + (*at == '-' || *at == '+');
+}
+
+const char *sv_parse_integer(const char *text, int64_t *value) {
+    if (!sv_is_digit(*skip_sign(text)))
+        return NULL;
+    uint64_t size = 0;
+    const char *end = add_digits(skip_sign(text), &size);
+    *value = *text == '-' ? -(int64_t)size : (int64_t)size;
+    return end;
 }
 
 const char *sv_parse_number(const char *text, double *value) {
@@ -61,22 +67,22 @@ const char *sv_parse_number(const char *text, double *value) {
         *value = *text == '-' ? -size : size;
         return end;
     }
-    locale_t previous = enter_c_locale();
+    locale_t previous = sv_enter_c_locale();
     *value = strtod(text, NULL);
-    leave_c_locale(previous);
+    sv_leave_c_locale(previous);
     return isfinite(*value) ? end : NULL;
 }
 
 SvNumberText sv_number_text(double value) {
     SvNumberText number = {""};
-    locale_t previous = enter_c_locale();
+    locale_t previous = sv_enter_c_locale();
     // %g drops trailing zeros, so 15 digits also find every shorter form.
     for (int digits = 15; digits <= 17; digits++) {
         snprintf(number.text, sizeof number.text, "%.*g", digits, value);
         if (strtod(number.text, NULL) == value)
             break;
     }
-    leave_c_locale(previous);
+    sv_leave_c_locale(previous);
     // YAML 1.1 takes 1e-05 for a string, and 1.0e-05 for a number.
     char *exponent = strchr(number.text, 'e');
     if (exponent && !strchr(number.text, '.')) {

@@ -2,19 +2,19 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "io/binary.h"
 
 enum { BYTE_ORDER_MARK = 0xFEFF, REPLACEMENT = 0xFFFD, DOS_END_OF_FILE = 0x1A, PADDING = 4 };
 
 typedef struct Encoding {
     int width; // bytes in a code unit
-    bool big_endian;
+    SvByteOrder order;
 } Encoding;
 
 static const char *why_unreadable(const struct stat *facts) {
@@ -96,21 +96,19 @@ static uint32_t from_windows_1252(unsigned char byte) {
 }
 
 static uint32_t unit_at(const unsigned char *bytes, Encoding encoding) {
-    uint32_t unit = 0;
-    for (int i = 0; i < encoding.width; i++)
-        unit = unit << 8 | bytes[encoding.big_endian ? i : encoding.width - 1 - i];
-    return unit;
+    return (uint32_t)sv_unsigned_at(bytes, encoding.width, encoding.order);
 }
 
 // Our formats start with a byte-order mark or an ASCII character, which gives the encoding away.
 static Encoding detect_encoding(const unsigned char *bytes, size_t size) {
-    static const Encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
+    static const Encoding wide[] = {
+        {4, SV_LITTLE_ENDIAN}, {4, SV_BIG_ENDIAN}, {2, SV_LITTLE_ENDIAN}, {2, SV_BIG_ENDIAN}};
     for (size_t i = 0; i < sizeof wide / sizeof *wide; i++) {
         uint32_t first = size < (size_t)wide[i].width ? 0 : unit_at(bytes, wide[i]);
         if (first == BYTE_ORDER_MARK || (first >= '\t' && first < 0x80))
             return wide[i];
     }
-    return (Encoding){1, false};
+    return (Encoding){1, SV_LITTLE_ENDIAN};
 }
 
 // Returns the bytes used. It may look into the zero padding after the file's end.
@@ -142,8 +140,9 @@ static bool needs_decoding(const unsigned char *bytes, size_t size) {
     return found || bytes[size - 1] == DOS_END_OF_FILE;
 }
 
-static SvStatus decode(const char *path, const unsigned char *bytes, size_t size, char **text,
-                       SvError *error) {
+SvStatus sv_text_decode(const char *path, SvBytes whole, char **text, SvError *error) {
+    const unsigned char *bytes = whole.data;
+    size_t size = whole.size;
     Encoding encoding = detect_encoding(bytes, size);
     if (size % (size_t)encoding.width != 0)
         return sv_fail(error, SV_BAD_INPUT,
@@ -176,34 +175,63 @@ static SvStatus decode(const char *path, const unsigned char *bytes, size_t size
     return SV_OK;
 }
 
-static SvStatus read_open_file(const char *path, FILE *file, size_t size, char **text,
-                               SvError *error) {
-    unsigned char *bytes = sv_allocate(size + PADDING, 1);
-    SvStatus status = SV_OK;
-    if (fread(bytes, 1, size, file) != size) {
-        status = sv_fail(error, SV_BAD_INPUT, "%s: cannot read the file: %s", path,
-                         ferror(file) ? strerror(errno) : "it is shorter than its stated size");
-    } else if (needs_decoding(bytes, size)) {
-        status = decode(path, bytes, size, text, error);
-    } else {
-        *text = (char *)bytes;
+SvStatus sv_bytes_to_text(const char *path, SvBytes *bytes, SvError *error) {
+    if (!needs_decoding(bytes->data, bytes->size))
         return SV_OK;
-    }
-    free(bytes);
-    return status;
+    char *text = NULL;
+    SV_TRY(sv_text_decode(path, *bytes, &text, error));
+    free(bytes->data);
+    *bytes = (SvBytes){(unsigned char *)text, strlen(text)};
+    return SV_OK;
 }
 
-SvStatus sv_text_read(const char *path, int limit_mib, char **text, SvError *error) {
+static SvStatus read_open_file(const char *path, FILE *file, size_t size, SvBytes *bytes,
+                               SvError *error) {
+    unsigned char *data = sv_allocate(size + PADDING, 1);
+    if (fread(data, 1, size, file) == size) {
+        *bytes = (SvBytes){data, size};
+        return SV_OK;
+    }
+    sv_set_error(error, SV_BAD_INPUT, "%s: cannot read the file: %s", path,
+                 ferror(file) ? strerror(errno) : "it is shorter than its stated size");
+    free(data);
+    return SV_BAD_INPUT;
+}
+
+SvStatus sv_bytes_read(const char *path, int limit_mib, SvBytes *bytes, SvError *error) {
     FILE *file = NULL;
     uint64_t size = 0;
-    *text = NULL;
     SV_TRY(sv_input_open(path, &file, &size, error));
     SvStatus status =
         size > (uint64_t)limit_mib << 20
             ? sv_fail(error, SV_BAD_INPUT,
                       "%s: the file has %llu bytes, and the limit for its kind is %d MiB", path,
                       (unsigned long long)size, limit_mib)
-            : read_open_file(path, file, (size_t)size, text, error);
+            : read_open_file(path, file, (size_t)size, bytes, error);
     fclose(file);
     return status;
+}
+
+SvStatus sv_text_read(const char *path, int limit_mib, char **text, SvError *error) {
+    SvBytes bytes;
+    *text = NULL;
+    SV_TRY(sv_bytes_read(path, limit_mib, &bytes, error));
+    SvStatus status = sv_bytes_to_text(path, &bytes, error);
+    if (status == SV_OK)
+        *text = (char *)bytes.data;
+    else
+        free(bytes.data);
+    return status;
+}
+
+const char *sv_after_prefix(const char *text, const char *lower_case) {
+    for (; *lower_case; text++, lower_case++)
+        if ((*text >= 'A' && *text <= 'Z' ? *text - 'A' + 'a' : *text) != *lower_case)
+            return NULL;
+    return text;
+}
+
+bool sv_has_extension(const char *path, const char *extension) {
+    const char *dot = strrchr(path, '.'), *end = dot ? sv_after_prefix(dot, extension) : NULL;
+    return end && !*end;
 }

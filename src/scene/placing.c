@@ -1,10 +1,10 @@
 #include "scene/placing.h"
 
-#include "io/obj.h"
+#include "io/mesh_reader.h"
 #include "scene/motion.h"
 
 SvStatus sv_load_mesh(const char *path, const char *group, SvMeshFile *file, SvError *error) {
-    SV_TRY(sv_obj_read(path, file, error));
+    SV_TRY(sv_mesh_read(path, file, error));
     return group ? sv_mesh_file_keep_group(file, group, error) : SV_OK;
 }
 

@@ -7,7 +7,7 @@
 
 #include "contact/detection/dop.h"
 #include "contact/detector.h"
-#include "io/obj.h"
+#include "io/mesh_reader.h"
 #include "scene/motion.h"
 
 enum { STEPS = 8, QUERIES_PER_STEP = 3 };
@@ -106,7 +106,7 @@ static void measure_sheets(const Scenario *s) {
 static void measure_body(const char *path) {
     SvMeshFile file;
     SvError error;
-    if (sv_obj_read(path, &file, &error) != SV_OK)
+    if (sv_mesh_read(path, &file, &error) != SV_OK)
         sv_fatal("%s", error.message);
     SvMesh body = file.mesh;
     SvWardrobe wardrobe = {.mesh = body};

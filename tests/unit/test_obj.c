@@ -1,13 +1,13 @@
 #include <glob.h>
 
 #include "input_files.h"
-#include "io/obj.h"
+#include "io/mesh_reader.h"
 
 #define SQUARE "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n"
 
 static SvStatus read_obj(const char *text, SvMeshFile *file, SvError *error) {
     write_file("m.obj", text);
-    return sv_obj_read("m.obj", file, error);
+    return sv_mesh_read("m.obj", file, error);
 }
 
 static void every_spelling_of_a_square_reads_the_same(void **state) {
@@ -53,7 +53,7 @@ static void faults_are_named_with_their_line(void **state) {
         {SQUARE "f 1 2 3.5\n", "'3.5' is not a face's corner"},
         {SQUARE, "m.obj:4: the file ends with no faces"},
         {SQUARE "f 1 1 2\n", "no face that has three different vertices"},
-        {"ply\nformat ascii 1.0\n", "must be in the Wavefront OBJ format"},
+        {"<html>\n", "a mesh must be OBJ, PLY, OFF or STL"},
     };
     for (int i = 0; i < COUNT(cases); i++) {
         SvError error;
@@ -119,7 +119,7 @@ static void real_exports_load(void **state) {
     for (size_t i = 0; i < found.gl_pathc; i++) {
         SvError error;
         SvMeshFile file;
-        assert_ok(sv_obj_read(found.gl_pathv[i], &file, &error));
+        assert_ok(sv_mesh_read(found.gl_pathv[i], &file, &error));
         if (strstr(file.path, "makehuman/base.obj")) {
             assert_ok(sv_mesh_file_keep_group(&file, "body", &error));
             assert_int_equal(file.mesh.vertex_count, 13380);

@@ -1,0 +1,1 @@
+unit_test(mesh_formats LIBRARIES sv_scene)
