@@ -1,6 +1,7 @@
 #include "contact/detection/crossing.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/collective.h"
 #include "contact/detection/sieve.h"
@@ -61,14 +62,16 @@ void sv_tally_add(SvTally *tally, const SvTally *other) {
     int k = 0;
     while (k < 4 && tally->first[k] == other->first[k])
         k++;
-    if (other->crossings.count && (!tally->crossings.count || other->first[k] < tally->first[k]))
-        *tally = *other;
+    if (other->crossings.count && (!tally->crossings.count || other->first[k] < tally->first[k])) {
+        tally->crossings = other->crossings;
+        memcpy(tally->first, other->first, sizeof tally->first);
+    }
     tally->crossings.count = count;
 }
 
 static void tally_match(SvTally *tally, const SvPoint *points, const SvLeaf *edges,
                         const SvLeaf *faces, SvMatch match, double thickness) {
-    SvTally one = {{.count = 1, .obstacle_vertex = SV_NONE}, {0}};
+    SvTally one = {.crossings = {.count = 1, .obstacle_vertex = SV_NONE}};
     SvVec3 x[5], rest[5];
     for (int k = 0; k < 5; k++) {
         const SvPoint *point =
@@ -85,6 +88,8 @@ static void tally_match(SvTally *tally, const SvPoint *points, const SvLeaf *edg
         return;
     one.crossings.cloth[0] = edges->cloth == SV_NONE ? faces->cloth : edges->cloth;
     one.crossings.cloth[1] = edges->cloth == SV_NONE ? edges->cloth : faces->cloth;
+    if (tally->visit)
+        tally->visit(&one.crossings, tally->context);
     sv_tally_add(tally, &one);
 }
 
