@@ -2,141 +2,121 @@
 
 #include <stdlib.h>
 
-#include "partition/split.h"
+typedef struct SvClothCutter {
+    SvGraph fans;
+    SvGraph members; // row p: the vertices of part p
+    SvIndex *place;  // scratch, per vertex
+} ClothCutter;
 
-// Rank 0's view of the whole mesh while it cuts the pieces.
-typedef struct Cutter {
-    const SvWardrobe *wardrobe;
-    SvGraph members;   // row r: the vertices that rank r owns
-    SvGraph triangles; // row r: the triangles that rank r needs
-    SvIndex *ticket;
-    SvIndex *local; // per vertex: its place in the piece being cut, or SV_NONE
-} Cutter;
-
-// Lists (triangle, rank) for each triangle that touches a rank's vertex or a neighbour of one.
-static SvGraph triangles_by_rank(SvArena *arena, const SvMesh *mesh, const SvGraph *graph,
-                                 const SvIndex *owner, int ranks) {
-    SV_LIST(SvIndex) triangles = {0}, takers = {0};
-    SvIndex *last_taken = sv_allocate((size_t)ranks, sizeof(SvIndex)); // triangle + 1
-    for (SvIndex t = 0; t < mesh->triangle_count; t++)
-        for (int corner = 0; corner < 3; corner++) {
-            SvIndex i = mesh->triangles[t].v[corner];
-            for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++) {
-                SvIndex rank = owner[graph->neighbours[k]];
-                if (last_taken[rank] == t + 1)
-                    continue;
-                last_taken[rank] = t + 1;
-                SV_PUSH(triangles, t);
-                SV_PUSH(takers, rank);
-            }
-        }
-    SvGraph rows = sv_incidence(arena, ranks, takers.items, (SvIndex)takers.count, 1);
-    for (size_t k = 0; k < triangles.count; k++)
-        rows.neighbours[k] = triangles.items[rows.neighbours[k]];
-    free(last_taken);
-    free(triangles.items);
-    free(takers.items);
-    return rows;
+SvCutter sv_cutter_create(const SvOutline *whole, int part_count) {
+    SvCutter cutter = {.whole = whole};
+    cutter.cloths = SV_NEW(&cutter.arena, ClothCutter, whole->cloth_count);
+    for (int c = 0; c < whole->cloth_count; c++) {
+        const SvSwatch *swatch = &whole->cloths[c].swatch;
+        SvIndex count = swatch->mesh.vertex_count, *part = SV_NEW(&cutter.arena, SvIndex, count);
+        for (SvIndex i = 0; i < count; i++)
+            part[i] = swatch->home[i].part;
+        SvGraph fans = sv_vertex_triangles(&cutter.arena, &swatch->mesh);
+        cutter.cloths[c] =
+            (ClothCutter){fans, sv_incidence(&cutter.arena, part_count, part, count, 1), part};
+    }
+    return cutter;
 }
 
-static SvStatus prepare_cutter(SvArena *arena, const SvWardrobe *wardrobe, int ranks,
-                               Cutter *cutter, SvError *error) {
-    const SvMesh *mesh = &wardrobe->mesh;
-    SvArena scratch = {0};
-    SvGraph graph = sv_vertex_neighbours(&scratch, mesh);
-    SvIndex *owner = SV_NEW(&scratch, SvIndex, mesh->vertex_count);
-    SvStatus status = sv_split(&graph, mesh->vertex_count, ranks, owner, error);
-    if (status == SV_OK) {
-        *cutter = (Cutter){wardrobe, sv_incidence(arena, ranks, owner, mesh->vertex_count, 1),
-                           triangles_by_rank(arena, mesh, &graph, owner, ranks),
-                           SV_NEW(arena, SvIndex, mesh->vertex_count),
-                           SV_NEW(arena, SvIndex, mesh->vertex_count)};
-        for (SvIndex k = 0; k < mesh->vertex_count; k++) {
-            cutter->ticket[cutter->members.neighbours[k]] = k;
-            cutter->local[k] = SV_NONE;
-        }
+SvOutline sv_cut_piece(const SvCutter *cutter, int part) {
+    SvOutline piece = sv_outline_blank(cutter->whole->cloth_count);
+    for (int c = 0; c < piece.cloth_count; c++) {
+        const SvSketch *whole = &cutter->whole->cloths[c];
+        const ClothCutter *cloth = &cutter->cloths[c];
+        const SvIndex *start = cloth->members.start + part;
+        SvArena scratch = {0};
+        SvSubmesh near = sv_rings_around(&scratch, &whole->swatch.mesh, &cloth->fans,
+                                         cloth->members.neighbours + start[0], start[1] - start[0],
+                                         SV_PIECE_RINGS);
+        piece.cloths[c] =
+            (SvSketch){.growth = whole->growth,
+                       .swatch = sv_swatch_select(&whole->swatch, &near, cloth->place)};
+        sv_arena_free(&scratch);
     }
-    sv_arena_free(&scratch);
-    return status;
-}
-
-static SvPiece cut_piece(SvArena *arena, const Cutter *cutter, int rank) {
-    const SvWardrobe *wardrobe = cutter->wardrobe;
-    const SvIndex *members = cutter->members.start + rank, *range = cutter->triangles.start + rank;
-    SvPiece piece = {.owned_count = members[1] - members[0], .triangle_count = range[1] - range[0]};
-    SV_LIST(SvIndex) taken = {0};
-    for (SvIndex k = members[0]; k < members[1]; k++)
-        cutter->local[cutter->members.neighbours[k]] =
-            (SvIndex)SV_PUSH(taken, cutter->members.neighbours[k]);
-
-    piece.triangles = SV_NEW(arena, SvTriangle, piece.triangle_count);
-    for (SvIndex t = 0; t < piece.triangle_count; t++)
-        for (int corner = 0; corner < 3; corner++) {
-            SvIndex i =
-                wardrobe->mesh.triangles[cutter->triangles.neighbours[range[0] + t]].v[corner];
-            if (cutter->local[i] == SV_NONE)
-                cutter->local[i] = (SvIndex)SV_PUSH(taken, i);
-            piece.triangles[t].v[corner] = cutter->local[i];
-        }
-
-    piece.vertex_count = (SvIndex)taken.count;
-    piece.vertices = SV_NEW(arena, SvPieceVertex, taken.count);
-    for (size_t k = 0; k < taken.count; k++) {
-        SvIndex i = taken.items[k];
-        piece.vertices[k] = (SvPieceVertex){wardrobe->mesh.positions[i], i, cutter->ticket[i],
-                                            wardrobe->cloth[i], wardrobe->pin[i]};
-        cutter->local[i] = SV_NONE;
-    }
-    free(taken.items);
     return piece;
 }
 
-// Moves an array from rank 0 to `rank`. Counting items, not bytes, keeps large pieces within an
-// int.
-static void transfer(MPI_Comm comm, int rank, void *items, SvIndex count, size_t size) {
-    MPI_Datatype item;
-    MPI_Type_contiguous((int)size, MPI_BYTE, &item);
-    MPI_Type_commit(&item);
-    if (sv_rank(comm) == 0)
-        MPI_Send(items, count, item, rank, 0, comm);
-    else
-        MPI_Recv(items, count, item, 0, 0, comm, MPI_STATUS_IGNORE);
-    MPI_Type_free(&item);
-}
-
-// Called by rank 0, which has the piece, and by `rank`, which receives it into `arena`.
-static void transfer_piece(MPI_Comm comm, int rank, SvArena *arena, SvPiece *piece) {
-    SvIndex counts[] = {piece->owned_count, piece->vertex_count, piece->triangle_count};
-    transfer(comm, rank, counts, 3, sizeof *counts);
-    if (sv_rank(comm) != 0)
-        *piece = (SvPiece){counts[0], counts[1], counts[2], SV_NEW(arena, SvPieceVertex, counts[1]),
-                           SV_NEW(arena, SvTriangle, counts[2])};
-    transfer(comm, rank, piece->vertices, piece->vertex_count, sizeof *piece->vertices);
-    transfer(comm, rank, piece->triangles, piece->triangle_count, sizeof *piece->triangles);
-}
-
-SvStatus sv_piece_scatter(MPI_Comm comm, const SvWardrobe *wardrobe, SvArena *arena, SvPiece *piece,
-                          SvError *error) {
-    *piece = (SvPiece){0};
-    if (sv_rank(comm) != 0) {
-        SV_TRY(sv_agree(comm, SV_OK, error));
-        transfer_piece(comm, sv_rank(comm), arena, piece);
-        return SV_OK;
+// Moves bytes from rank 0 to `rank`, in lengths that fit MPI's counts. Both call it.
+static void transfer(MPI_Comm comm, int rank, void *bytes, size_t size) {
+    const size_t longest = 1 << 30;
+    for (size_t at = 0; at < size; at += longest) {
+        int length = (int)SV_MIN(longest, size - at);
+        if (sv_rank(comm) == 0)
+            MPI_Send((char *)bytes + at, length, MPI_BYTE, rank, 0, comm);
+        else
+            MPI_Recv((char *)bytes + at, length, MPI_BYTE, 0, 0, comm, MPI_STATUS_IGNORE);
     }
+}
+
+static void transfer_parcel(MPI_Comm comm, int rank, SvBytes *parcel) {
+    size_t size = parcel->count;
+    transfer(comm, rank, &size, sizeof size);
+    SV_RESIZE(*parcel, size);
+    transfer(comm, rank, parcel->items, size);
+}
+
+static SvOutline send_pieces(MPI_Comm comm, const SvOutline *whole, SvBytes *parcel) {
     int ranks = sv_rank_count(comm);
-    SvArena scratch = {0};
-    Cutter cutter;
-    SvStatus status = prepare_cutter(&scratch, wardrobe, ranks, &cutter, error);
-    sv_agree(comm, status, error);
-    if (status != SV_OK)
-        return status;
+    SvCutter cutter = sv_cutter_create(whole, ranks);
     for (int rank = 1; rank < ranks; rank++) {
-        SvArena parcel = {0};
-        SvPiece other = cut_piece(&parcel, &cutter, rank);
-        transfer_piece(comm, rank, NULL, &other);
-        sv_arena_free(&parcel);
+        SvOutline piece = sv_cut_piece(&cutter, rank);
+        parcel->count = 0;
+        sv_outline_pack(&piece, parcel);
+        sv_outline_free(&piece);
+        transfer_parcel(comm, rank, parcel);
     }
-    *piece = cut_piece(arena, &cutter, 0);
+    SvOutline own = sv_cut_piece(&cutter, 0);
+    sv_arena_free(&cutter.arena);
+    return own;
+}
+
+SvOutline sv_scatter_pieces(MPI_Comm comm, const SvOutline *whole) {
+    int cloth_count = whole->cloth_count;
+    MPI_Bcast(&cloth_count, 1, MPI_INT, 0, comm);
+    SvBytes parcel = {0};
+    SvOutline piece;
+    if (sv_rank(comm) == 0) {
+        piece = send_pieces(comm, whole, &parcel);
+    } else {
+        transfer_parcel(comm, sv_rank(comm), &parcel);
+        if (!sv_outline_unpack(&parcel, cloth_count, &piece))
+            sv_fatal("a rank's piece of the mesh was damaged on its way");
+    }
+    free(parcel.items);
+    return piece;
+}
+
+static bool next_to_other_part(const SvSwatch *swatch, const SvGraph *fans, SvIndex i) {
+    for (SvIndex k = fans->start[i]; k < fans->start[i + 1]; k++)
+        for (int corner = 0; corner < 3; corner++)
+            if (swatch->home[swatch->mesh.triangles[fans->neighbours[k]].v[corner]].part !=
+                swatch->home[i].part)
+                return true;
+    return false;
+}
+
+static bool all_in_part(const SvSwatch *swatch, int part) {
+    for (SvIndex i = 0; i < swatch->mesh.vertex_count; i++)
+        if (swatch->home[i].part != part)
+            return false;
+    return true;
+}
+
+void sv_trim(SvSwatch *swatch, int part, bool border_only, int rings) {
+    if (!border_only && all_in_part(swatch, part))
+        return;
+    SvArena scratch = {0};
+    SvGraph fans = sv_vertex_triangles(&scratch, &swatch->mesh);
+    SvIndex *centre = SV_NEW(&scratch, SvIndex, fans.count), count = 0;
+    for (SvIndex i = 0; i < fans.count; i++)
+        if (swatch->home[i].part == part && (!border_only || next_to_other_part(swatch, &fans, i)))
+            centre[count++] = i;
+    SvSubmesh near = sv_rings_around(&scratch, &swatch->mesh, &fans, centre, count, rings);
+    sv_swatch_replace(swatch, sv_swatch_select(swatch, &near, centre));
     sv_arena_free(&scratch);
-    return SV_OK;
 }

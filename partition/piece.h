@@ -1,26 +1,31 @@
-// Handing each rank its piece of the wardrobe.
+// A part's piece of an outline: its own cells and those around them.
 #ifndef SV_PARTITION_PIECE_H
 #define SV_PARTITION_PIECE_H
 
 #include "base/collective.h"
-#include "scene/wardrobe.h"
+#include "scene/outline.h"
 
-typedef struct SvPieceVertex {
-    SvVec3 rest;
-    SvGlobal input;  // its number in the input's order
-    SvGlobal ticket; // its number when the pieces' owned vertices are laid end to end
-    int32_t cloth, pin;
-} SvPieceVertex;
+// A subdomain needs the vertices within two edges of its own. One ring more gives those all their
+// triangles, by which they number the midpoints of their edges; and three rings, refined, again
+// hold three such rings.
+enum { SV_GHOST_RINGS = 2, SV_PIECE_RINGS = 3 };
 
-// A subdomain before it is ordered: the owned vertices, then the ghosts.
-typedef struct SvPiece {
-    SvIndex owned_count, vertex_count, triangle_count;
-    SvPieceVertex *vertices;
-    SvTriangle *triangles;
-} SvPiece;
+// Takes pieces from a whole outline that has been cut, each in a time that grows with its own size.
+// Release it with sv_arena_free.
+typedef struct SvCutter {
+    SvArena arena;
+    const SvOutline *whole;
+    struct SvClothCutter *cloths;
+} SvCutter;
 
-// Rank 0 cuts the wardrobe into a piece for each rank. Collective.
-SvStatus sv_piece_scatter(MPI_Comm comm, const SvWardrobe *wardrobe, SvArena *arena, SvPiece *piece,
-                          SvError *error);
+SvCutter sv_cutter_create(const SvOutline *whole, int part_count);
+SvOutline sv_cut_piece(const SvCutter *cutter, int part);
+
+// Rank 0 hands each rank its piece of `whole`, which the others do not need. Collective.
+SvOutline sv_scatter_pieces(MPI_Comm comm, const SvOutline *whole);
+
+// Drops all but the given rings around the part's own vertices; or, with `border_only`, around
+// those of them that lie next to another part.
+void sv_trim(SvSwatch *swatch, int part, bool border_only, int rings);
 
 #endif

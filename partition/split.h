@@ -10,4 +10,8 @@
 SvStatus sv_split(const SvGraph *graph, SvIndex count, int part_count, SvIndex *part,
                   SvError *error);
 
+// The same for a whole graph whose vertices have `sizes`, and whose entries cost `costs` to cut.
+SvStatus sv_split_weighted(const SvGraph *graph, const SvIndex *sizes, const SvIndex *costs,
+                           int part_count, SvIndex *part, SvError *error);
+
 #endif

@@ -2,87 +2,131 @@
 
 #include "partition/ghosts.h"
 #include "partition/ordering.h"
-#include "partition/piece.h"
 
-// Extends `place` to the ghosts, once their owners have told their new global numbers.
-static void place_ghosts(SvSubdomain *subdomain, const SvPiece *piece, SvIndex *place) {
-    SvArena scratch = {0};
-    SvIndex owned = piece->owned_count, ghost_count = piece->vertex_count - owned;
-    SvGlobal first = subdomain->rank_start[sv_rank(subdomain->comm)];
-    SvGlobal *number = SV_NEW(&scratch, SvGlobal, piece->vertex_count);
-    for (SvIndex i = 0; i < piece->vertex_count; i++)
-        number[i] = i < owned ? first + place[i] : piece->vertices[i].ticket;
-    SvHalo *by_ticket =
-        sv_halo_create(subdomain->comm, subdomain->rank_start, number + owned, ghost_count);
-    sv_halo_update(by_ticket, sizeof *number, number);
-    sv_halo_destroy(by_ticket);
+// A ghost's number in the input's order on the way to its owner, and its global one on the way
+// back.
+typedef struct Enquiry {
+    SvGlobal number, ghost;
+} Enquiry;
 
-    SvGhosts ghosts = sv_ghosts_among(&scratch, first, owned, number + owned, (size_t)ghost_count);
-    subdomain->global = SV_NEW(&subdomain->arena, SvGlobal, piece->vertex_count);
-    for (SvIndex i = 0; i < piece->vertex_count; i++) {
-        place[i] = sv_local_number(&ghosts, number[i]);
-        subdomain->global[place[i]] = number[i];
-    }
-    subdomain->halo =
-        sv_halo_create(subdomain->comm, subdomain->rank_start, ghosts.global, ghost_count);
-    sv_arena_free(&scratch);
-}
-
-static void copy_in_order(SvSubdomain *subdomain, const SvPiece *piece, const SvIndex *place) {
-    SvArena *arena = &subdomain->arena;
-    SvIndex count = piece->vertex_count;
-    subdomain->rest = (SvMesh){count, piece->triangle_count, SV_NEW(arena, SvVec3, count),
-                               SV_NEW(arena, SvTriangle, piece->triangle_count)};
-    subdomain->input = SV_NEW(arena, SvGlobal, count);
-    subdomain->cloth = SV_NEW(arena, int32_t, count);
-    subdomain->pin = SV_NEW(arena, int32_t, count);
+// Lists the piece's vertices with the rank's own first. `listed_at` is the inverse.
+static SvIndex list_owned_first(const SvSwatch *piece, int rank, SvIndex *listed,
+                                SvIndex *listed_at) {
+    SvIndex count = piece->mesh.vertex_count, owned = 0;
+    for (SvIndex i = 0; i < count; i++)
+        owned += piece->home[i].part == rank;
+    SvIndex next[] = {owned, 0};
     for (SvIndex i = 0; i < count; i++) {
-        subdomain->rest.positions[place[i]] = piece->vertices[i].rest;
-        subdomain->input[place[i]] = piece->vertices[i].input;
-        subdomain->cloth[place[i]] = piece->vertices[i].cloth;
-        subdomain->pin[place[i]] = piece->vertices[i].pin;
+        listed_at[i] = next[piece->home[i].part == rank]++;
+        listed[listed_at[i]] = i;
     }
-    SvGlobal led_by_owned = 0;
-    for (SvIndex t = 0; t < piece->triangle_count; t++) {
+    return owned;
+}
+
+// Gives each owned vertex of the piece its local number, and each ghost SV_NONE.
+static SvStatus place_owned(SvSubdomain *subdomain, const SvSwatch *piece, SvIndex *place,
+                            SvError *error) {
+    SvArena scratch = {0};
+    SvMesh mesh = piece->mesh;
+    SvIndex *listed = SV_NEW(&scratch, SvIndex, mesh.vertex_count);
+    SvIndex owned = subdomain->owned_count =
+        list_owned_first(piece, sv_rank(subdomain->comm), listed, place);
+    mesh.triangles = SV_NEW(&scratch, SvTriangle, mesh.triangle_count);
+    for (SvIndex t = 0; t < mesh.triangle_count; t++)
         for (int corner = 0; corner < 3; corner++)
-            subdomain->rest.triangles[t].v[corner] = place[piece->triangles[t].v[corner]];
-        led_by_owned += piece->triangles[t].v[0] < piece->owned_count;
-    }
-    subdomain->total_triangles = sv_global_count(subdomain->comm, led_by_owned);
-}
-
-static SvStatus adopt_piece(SvSubdomain *subdomain, const SvPiece *piece, SvError *error) {
-    MPI_Comm comm = subdomain->comm;
-    int ranks = sv_rank_count(comm);
-    subdomain->owned_count = piece->owned_count;
-    subdomain->rank_start = SV_NEW(&subdomain->arena, SvGlobal, ranks + 1);
-    sv_number_globally(comm, piece->owned_count, subdomain->rank_start);
-    subdomain->total_vertices = subdomain->rank_start[ranks];
-    subdomain->patch_start = SV_NEW(&subdomain->arena, SvIndex, subdomain->patch_count + 1);
-
-    SvArena scratch = {0};
-    SvMesh topology = {piece->vertex_count, piece->triangle_count, NULL, piece->triangles};
-    SvGraph graph = sv_vertex_neighbours(&scratch, &topology);
-    SvIndex *place = SV_NEW(&scratch, SvIndex, piece->vertex_count);
-    SvStatus status = sv_order_vertices(&graph, piece->owned_count, subdomain->patch_count, place,
+            mesh.triangles[t].v[corner] = place[piece->mesh.triangles[t].v[corner]];
+    SvGraph graph = sv_vertex_neighbours(&scratch, &mesh);
+    SvIndex *ordered = SV_NEW(&scratch, SvIndex, owned);
+    SvStatus status = sv_order_vertices(&graph, owned, subdomain->patch_count, ordered,
                                         subdomain->patch_start, error);
-    status = sv_agree(comm, status, error);
-    if (status == SV_OK) {
-        place_ghosts(subdomain, piece, place);
-        copy_in_order(subdomain, piece, place);
-    }
+    for (SvIndex k = 0; k < mesh.vertex_count; k++)
+        place[listed[k]] = k < owned ? ordered[k] : SV_NONE;
     sv_arena_free(&scratch);
-    return status;
+    return sv_agree(subdomain->comm, status, error);
 }
 
-SvStatus sv_subdomain_create(MPI_Comm comm, const SvWardrobe *wardrobe, int patch_count,
-                             SvSubdomain *subdomain, SvError *error) {
-    *subdomain = (SvSubdomain){.comm = comm, .patch_count = patch_count};
+// Asks the ghosts' owners for their global numbers. The answers come by owner.
+static SvMail enquire(const SvSubdomain *subdomain, const SvSwatch *piece, const SvIndex *place) {
     SvArena scratch = {0};
-    SvPiece piece;
-    SvStatus status = sv_piece_scatter(comm, wardrobe, &scratch, &piece, error);
-    if (status == SV_OK)
-        status = adopt_piece(subdomain, &piece, error);
+    SvIndex ghost_count = piece->mesh.vertex_count - subdomain->owned_count;
+    Enquiry *questions = SV_NEW(&scratch, Enquiry, ghost_count);
+    int *owners = SV_NEW(&scratch, int, ghost_count);
+    for (SvIndex i = 0, k = 0; k < ghost_count; i++)
+        if (place[i] == SV_NONE) {
+            questions[k] = (Enquiry){piece->input[i], i};
+            owners[k++] = piece->home[i].part;
+        }
+    SvMail asked =
+        sv_route(subdomain->comm, questions, owners, (size_t)ghost_count, sizeof(Enquiry));
+    Enquiry *answers = asked.records;
+    SvGlobal first = subdomain->rank_start[sv_rank(subdomain->comm)];
+    for (size_t k = 0; k < asked.count; k++)
+        answers[k].number = first + place[sv_swatch_find(piece, answers[k].number)];
+    SvMail answered =
+        sv_route(subdomain->comm, answers, asked.senders, asked.count, sizeof(Enquiry));
+    sv_mail_free(&asked);
+    sv_arena_free(&scratch);
+    return answered;
+}
+
+// Extends `place` to the ghosts, and connects them to their owners.
+static void place_ghosts(SvSubdomain *subdomain, const SvSwatch *piece, SvIndex *place) {
+    SvArena scratch = {0};
+    SvMail mail = enquire(subdomain, piece, place);
+    const Enquiry *answers = mail.records;
+    SvGlobal *numbers = SV_NEW(&scratch, SvGlobal, mail.count);
+    for (size_t k = 0; k < mail.count; k++)
+        numbers[k] = answers[k].number;
+    SvGhosts ghosts = sv_ghosts_among(&scratch, subdomain->rank_start[sv_rank(subdomain->comm)],
+                                      subdomain->owned_count, numbers, mail.count);
+    for (size_t k = 0; k < mail.count; k++)
+        place[answers[k].ghost] = sv_local_number(&ghosts, numbers[k]);
+    subdomain->global = SV_NEW(&subdomain->arena, SvGlobal, piece->mesh.vertex_count);
+    for (SvIndex i = 0; i < piece->mesh.vertex_count; i++)
+        subdomain->global[i] = sv_global_number(&ghosts, i);
+    subdomain->halo =
+        sv_halo_create(subdomain->comm, subdomain->rank_start, ghosts.global, ghosts.count);
+    sv_mail_free(&mail);
+    sv_arena_free(&scratch);
+}
+
+// Keeps the columns that a run needs.
+static void copy_in_order(SvSubdomain *subdomain, SvSwatch piece, SvIndex *place) {
+    SvArena scratch = {0};
+    SvIndex *order = SV_NEW(&scratch, SvIndex, piece.mesh.vertex_count);
+    for (SvIndex i = 0; i < piece.mesh.vertex_count; i++)
+        order[place[i]] = i;
+    piece.home = NULL;
+    piece.triangle_input = NULL;
+    SvSubmesh all = {piece.mesh.vertex_count, piece.mesh.triangle_count, order, NULL};
+    SvSwatch ordered = sv_swatch_select(&piece, &all, place);
+    sv_arena_merge(&subdomain->arena, &ordered.arena);
+    subdomain->rest = ordered.mesh;
+    subdomain->input = ordered.input;
+    subdomain->cloth = ordered.cloth;
+    subdomain->pin = ordered.pin;
+    sv_arena_free(&scratch);
+}
+
+SvStatus sv_subdomain_create(MPI_Comm comm, const SvSwatch *piece, int patch_count,
+                             SvSubdomain *subdomain, SvError *error) {
+    int ranks = sv_rank_count(comm);
+    *subdomain = (SvSubdomain){.comm = comm, .patch_count = patch_count};
+    subdomain->patch_start = SV_NEW(&subdomain->arena, SvIndex, patch_count + 1);
+    subdomain->rank_start = SV_NEW(&subdomain->arena, SvGlobal, ranks + 1);
+    SvArena scratch = {0};
+    SvIndex *place = SV_NEW(&scratch, SvIndex, piece->mesh.vertex_count);
+    SvStatus status = place_owned(subdomain, piece, place, error);
+    if (status == SV_OK) {
+        sv_number_globally(comm, subdomain->owned_count, subdomain->rank_start);
+        place_ghosts(subdomain, piece, place);
+        copy_in_order(subdomain, *piece, place);
+        SvGlobal led_by_owned = 0;
+        for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++)
+            led_by_owned += subdomain->rest.triangles[t].v[0] < subdomain->owned_count;
+        subdomain->total_vertices = subdomain->rank_start[ranks];
+        subdomain->total_triangles = sv_global_count(comm, led_by_owned);
+    }
     sv_arena_free(&scratch);
     return status;
 }

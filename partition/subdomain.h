@@ -3,7 +3,8 @@
 #define SV_PARTITION_SUBDOMAIN_H
 
 #include "partition/halo.h"
-#include "scene/wardrobe.h"
+#include "scene/scene.h"
+#include "scene/swatch.h"
 
 // Local vertices are the owned ones, then the ghosts: all others within two edges of an owned one.
 // The owned vertices are cut into one patch per thread. A patch lists its interior breadth first,
@@ -19,13 +20,13 @@ typedef struct SvSubdomain {
     SvMesh rest;      // every triangle within one edge of an owned vertex, in the input's order
     SvGlobal *global; // per local vertex: consecutive if owned, ascending among the ghosts
     SvGlobal *input;  // per local vertex, its number in the input's order
-    int32_t *cloth;   // per local vertex, as in SvWardrobe
+    int32_t *cloth;   // per local vertex, as in SvSwatch
     int32_t *pin;
     SvHalo *halo; // fills the ghosts
 } SvSubdomain;
 
-// Cuts the wardrobe, which only rank 0 needs, and hands each rank its part. Collective.
-SvStatus sv_subdomain_create(MPI_Comm comm, const SvWardrobe *wardrobe, int patch_count,
+// Orders a rank's grown piece, whose parts are the ranks, and connects it. Collective.
+SvStatus sv_subdomain_create(MPI_Comm comm, const SvSwatch *piece, int patch_count,
                              SvSubdomain *subdomain, SvError *error);
 
 // Collective. Accepts a zeroed subdomain.

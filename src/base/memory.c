@@ -62,6 +62,13 @@ void *sv_arena_adopt(SvArena *arena, void *block) {
     return keep(arena, (Block){block, 0});
 }
 
+void sv_arena_merge(SvArena *arena, SvArena *other) {
+    for (size_t i = 0; i < other->count; i++)
+        keep(arena, other->blocks[i]);
+    other->count = 0;
+    sv_arena_free(other);
+}
+
 void *sv_arena_allocate(SvArena *arena, size_t count, size_t size) {
     size_t bytes = bytes_of(count, size);
     if (arena->used < arena->count) {

@@ -21,6 +21,9 @@ char *sv_arena_string(SvArena *arena, const char *text);
 // Hands the arena a block from malloc, and returns it.
 void *sv_arena_adopt(SvArena *arena, void *block);
 
+// Hands the arena all that is in `other`, which is then empty.
+void sv_arena_merge(SvArena *arena, SvArena *other);
+
 // Ends the life of everything, but keeps the memory: the same run of allocations, at about the same
 // sizes, then costs nothing.
 void sv_arena_recycle(SvArena *arena);

@@ -1,16 +1,140 @@
 // selvedge partition
+#include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "partition/cut.h"
+#include "partition/partition_file.h"
+#include "partition/survey.h"
+
+enum { PARTS, OUTPUT, SET, QUIET };
+
+static const Flag FLAGS[] = {
+    [PARTS] = {"--parts", NULL, "N", "the number of ranks that the run will have"},
+    [OUTPUT] = {"--output", "-o", "FILE", "where to store the parts; without it, only report"},
+    [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, as the run will; repeatable"},
+    [QUIET] = {"--quiet", "-q", NULL, "print only errors"},
+};
+
+enum { FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS, MOST_PARTS = 1 << 16 };
+
+typedef struct Request {
+    const char *scene, *output;
+    SV_LIST(const char *) overrides;
+    int parts;
+    bool quiet;
+} Request;
 
 void print_partition_help(void) {
-    puts("This version does not have the command 'partition'.");
+    puts("usage: selvedge partition SCENE --parts N [-o FILE] [options]\n\n"
+         "Cuts SCENE as a run on N ranks would, and reports the edge cut, the balance, and each\n"
+         "part's ghosts and neighbours. With 'run --partition FILE', each rank then reads only\n"
+         "its own part.\n");
+    print_flags(FLAGS, FLAG_COUNT);
+    puts("\nexample:\n"
+         "  selvedge partition dress.yaml --parts 64 -o dress.64\n"
+         "  mpirun -n 64 selvedge run dress.yaml -o out --partition dress.64");
 }
 
+static SvStatus apply(Argument argument, Request *request, SvError *error) {
+    switch (argument.flag) {
+    case PARTS:
+        return parse_count("--parts", argument.value, &request->parts, error);
+    case OUTPUT:
+        request->output = argument.value;
+        return SV_OK;
+    case SET:
+        SV_PUSH(request->overrides, argument.value);
+        return SV_OK;
+    case QUIET:
+        request->quiet = true;
+        return SV_OK;
+    default:
+        if (request->scene)
+            return refuse(error, "partition takes one scene, but got '%s' and '%s'", request->scene,
+                          argument.value);
+        request->scene = argument.value;
+        return SV_OK;
+    }
+}
+
+static SvStatus parse(int count, const char *const *words, Request *request, SvError *error) {
+    Arguments arguments = {"partition", FLAGS, FLAG_COUNT, words, words + count};
+    while (arguments.next < arguments.end) {
+        Argument argument;
+        SV_TRY(next_argument(&arguments, &argument, error));
+        SV_TRY(apply(argument, request, error));
+    }
+    if (!request->scene)
+        return refuse(error, "partition needs a scene: selvedge partition SCENE --parts N -o FILE");
+    if (request->parts == 0)
+        return refuse(error, "partition needs the number of parts: add --parts N");
+    if (request->parts > MOST_PARTS)
+        return refuse(error, "--parts takes at most %d; use fewer ranks with more threads each",
+                      MOST_PARTS);
+    return request->output ? sv_partition_file_check_path(request->output, error) : SV_OK;
+}
+
+static void print_survey(const SvSurvey *survey) {
+    SvPartSurvey most = {0};
+    SvGlobal ghosts = 0;
+    int empty = 0;
+    printf("%6s%12s%12s%12s%12s\n", "part", "vertices", "ghosts", "cut edges", "neighbours");
+    for (int p = 0; p < survey->part_count; p++) {
+        const SvPartSurvey *part = &survey->parts[p];
+        printf("%6d%12d%12d%12d%12d\n", p, part->owned, part->ghosts, part->cut_edges,
+               part->neighbour_count);
+        most.owned = SV_MAX(most.owned, part->owned);
+        most.ghosts = SV_MAX(most.ghosts, part->ghosts);
+        most.neighbour_count = SV_MAX(most.neighbour_count, part->neighbour_count);
+        ghosts += part->ghosts;
+        empty += part->owned == 0;
+    }
+    double vertices = (double)survey->vertices;
+    printf("\n%" PRId64 " vertices and %" PRId64 " triangles in %d part%s\n", survey->vertices,
+           survey->triangles, survey->part_count, survey->part_count == 1 ? "" : "s");
+    printf("edge cut    %" PRId64 "\n", survey->edge_cut);
+    printf("balance     %.3f (the largest part over the mean)\n",
+           most.owned / (vertices / survey->part_count));
+    printf("ghosts      %" PRId64 " (%.1f%% of the vertices), at most %d in a part\n", ghosts,
+           100 * (double)ghosts / vertices, most.ghosts);
+    printf("neighbours  at most %d\n", most.neighbour_count);
+    if (empty > 0)
+        printf("empty parts %d: the scene is too small for so many ranks\n", empty);
+}
+
+static SvStatus partition(const Request *request, const SvScene *scene, SvError *error) {
+    SvOutline outline;
+    SvStatus status = sv_cut_scene(scene, SV_VERTEX_LIMIT, request->parts, &outline, error);
+    if (status == SV_OK && request->output)
+        status = sv_partition_file_write(request->output, scene, &outline, request->parts, error);
+    if (status == SV_OK && !request->quiet) {
+        SvSurvey survey = sv_survey_outline(scene, &outline, request->parts);
+        print_survey(&survey);
+        sv_arena_free(&survey.arena);
+    }
+    sv_outline_free(&outline);
+    return status;
+}
+
+static SvStatus partition_alone(int count, const char *const *words, SvError *error) {
+    Request request = {0};
+    SvScene *scene = NULL;
+    SvStatus status = parse(count, words, &request, error);
+    if (status == SV_OK)
+        status = sv_scene_read(request.scene, (int)request.overrides.count, request.overrides.items,
+                               &scene, error);
+    if (status == SV_OK)
+        status = partition(&request, scene, error);
+    sv_scene_free(scene);
+    free(request.overrides.items);
+    return status;
+}
+
+// Under a launcher, rank 0 does the work.
 SvStatus partition_command(int count, const char *const *words, SvError *error) {
-    (void)count;
-    (void)words;
-    return refuse(error, "this version (%s) does not have the command 'partition'; see --help",
-                  sv_version());
+    SvStatus status = sv_rank(MPI_COMM_WORLD) == 0 ? partition_alone(count, words, error) : SV_OK;
+    return sv_agree(MPI_COMM_WORLD, status, error);
 }

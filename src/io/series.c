@@ -11,17 +11,21 @@ static SvPath frame_name(const SvSeries *series) {
     return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, series->frame_count);
 }
 
-SvStatus sv_write_mesh_file(const char *directory, const SvSeriesDef *defs,
+SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
                             const SvTriangle *const *triangles, int count, SvError *error) {
     SvArray arrays[SV_SURFACE_COUNT];
-    for (int i = 0; i < count; i++)
+    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    for (int i = 0; i < count; i++) {
+        SvGlobal rows = defs[i].triangle_count, first = sv_share_start(rows, rank, ranks);
         arrays[i] = (SvArray){.name = sv_surface_names(defs[i].surface).triangles,
                               .type = SV_ARRAY_INDEX,
-                              .rows = defs[i].triangle_count,
-                              .count = defs[i].triangle_count,
+                              .rows = rows,
+                              .first = first,
+                              .count = sv_share_start(rows, rank + 1, ranks) - first,
                               .values = triangles[i]};
+    }
     SvPath path = sv_path("%s/" SV_MESH_FILE, directory);
-    return sv_write_array_file(MPI_COMM_SELF, path.text, arrays, count, NULL, error);
+    return sv_write_array_file(comm, path.text, arrays, count, NULL, error);
 }
 
 // The XDMF is the plain subset that every reader takes: one domain, which starts with the temporal

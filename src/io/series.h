@@ -23,8 +23,9 @@ typedef struct SvSeries {
     SvGrowingFile index; // on rank 0
 } SvSeries;
 
-// Writes the triangles of `count` series, at most one per surface. For one process to call.
-SvStatus sv_write_mesh_file(const char *directory, const SvSeriesDef *defs,
+// Writes the triangles of `count` series, at most one per surface. Each rank gives its even share
+// of each, as sv_share_start cuts them. Collective.
+SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
                             const SvTriangle *const *triangles, int count, SvError *error);
 
 // `directory` must outlive the series. Collective.

@@ -8,6 +8,10 @@ static double grid_coordinate(double size, SvIndex i, SvIndex count) {
     return size * ((i - 0.5 * (count - 1)) / (count - 1));
 }
 
+SvVec3 sv_sheet_point(double width, double depth, SvIndex nx, SvIndex nz, SvIndex i, SvIndex j) {
+    return (SvVec3){grid_coordinate(width, i, nx), 0, grid_coordinate(depth, j, nz)};
+}
+
 SvMesh sv_mesh_sheet(SvArena *arena, double width, double depth, SvIndex nx, SvIndex nz) {
     SvMesh mesh = {.vertex_count = nx * nz, .triangle_count = 2 * (nx - 1) * (nz - 1)};
     mesh.positions = SV_NEW(arena, SvVec3, mesh.vertex_count);
@@ -16,12 +20,10 @@ SvMesh sv_mesh_sheet(SvArena *arena, double width, double depth, SvIndex nx, SvI
     for (SvIndex j = 0; j < nz; j++)
         for (SvIndex i = 0; i < nx; i++) {
             SvIndex a = j * nx + i;
-            mesh.positions[a] =
-                (SvVec3){grid_coordinate(width, i, nx), 0, grid_coordinate(depth, j, nz)};
+            mesh.positions[a] = sv_sheet_point(width, depth, nx, nz, i, j);
             if (i + 1 < nx && j + 1 < nz) {
-                SvIndex b = a + 1, c = b + nx, d = a + nx;
-                *next++ = (SvTriangle){{a, c, b}};
-                *next++ = (SvTriangle){{a, d, c}};
+                sv_sheet_square(a, a + nx, next);
+                next += 2;
             }
         }
     return mesh;

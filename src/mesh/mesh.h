@@ -26,6 +26,14 @@ typedef struct SvMesh {
 // (i + 1, j + 1).
 SvMesh sv_mesh_sheet(SvArena *arena, double width, double depth, SvIndex nx, SvIndex nz);
 
+SvVec3 sv_sheet_point(double width, double depth, SvIndex nx, SvIndex nz, SvIndex i, SvIndex j);
+
+// The two triangles between vertices a and a + 1 of a sheet, and d and d + 1 in its next row.
+static inline void sv_sheet_square(SvIndex a, SvIndex d, SvTriangle halves[2]) {
+    halves[0] = (SvTriangle){{a, d + 1, a + 1}};
+    halves[1] = (SvTriangle){{a, d, d + 1}};
+}
+
 // Keeps, in order, the triangles marked in `keep` and the vertices that they use. `origin`, with
 // room for every old vertex, gets each new vertex's old index.
 void sv_mesh_keep(SvMesh *mesh, const bool *keep, SvIndex *origin);

@@ -2,17 +2,15 @@
 
 #include <string.h>
 
-#include "mesh/graph.h"
-
-// Numbers the edges in the order of their lower ends, and returns how many there are. Side k of a
-// triangle runs from its corner k to the next, and `sides` gets its edge.
-static SvIndex number_edges(const SvMesh *mesh, SvTriangle *sides) {
+SvEdges sv_number_edges(SvArena *arena, const SvMesh *mesh) {
     SvArena scratch = {0};
     SvGraph fans = sv_vertex_triangles(&scratch, mesh);
     SvIndex *newest = SV_NEW(&scratch, SvIndex, mesh->vertex_count); // edge + 1, by its upper end
-    SvIndex count = 0;
+    SvIndex *start = SV_NEW(arena, SvIndex, (size_t)mesh->vertex_count + 1);
+    SvTriangle *sides = SV_NEW(arena, SvTriangle, mesh->triangle_count);
+    SV_LIST(SvIndex) upper = {0};
+    SV_RESERVE(upper, (size_t)mesh->vertex_count + (size_t)mesh->triangle_count);
     for (SvIndex low = 0; low < mesh->vertex_count; low++) {
-        SvIndex first = count;
         for (SvIndex n = fans.start[low]; n < fans.start[low + 1]; n++) {
             SvIndex t = fans.neighbours[n];
             for (int k = 0; k < 3; k++) {
@@ -20,19 +18,22 @@ static SvIndex number_edges(const SvMesh *mesh, SvTriangle *sides) {
                 if (SV_MIN(a, b) != low)
                     continue;
                 SvIndex high = SV_MAX(a, b);
-                if (newest[high] <= first)
-                    newest[high] = ++count;
+                if (newest[high] <= start[low])
+                    newest[high] = (SvIndex)SV_PUSH(upper, high) + 1;
                 sides[t].v[k] = newest[high] - 1;
             }
         }
+        start[low + 1] = (SvIndex)upper.count;
     }
     sv_arena_free(&scratch);
-    return count;
+    return (SvEdges){(SvIndex)upper.count,
+                     {mesh->vertex_count, start, sv_arena_adopt(arena, upper.items)},
+                     sides};
 }
 
 SvIndex sv_count_edges(const SvMesh *mesh) {
     SvArena scratch = {0};
-    SvIndex count = number_edges(mesh, SV_NEW(&scratch, SvTriangle, mesh->triangle_count));
+    SvIndex count = sv_number_edges(&scratch, mesh).count;
     sv_arena_free(&scratch);
     return count;
 }
@@ -44,27 +45,53 @@ SvMeshSize sv_refined_size(SvMeshSize size, int times) {
     return size;
 }
 
-SvMesh sv_refine(SvArena *arena, const SvMesh *mesh) {
+void sv_count_cells(const SvMesh *mesh, int times, SvIndex *sizes) {
+    SvGlobal on_edge = ((SvGlobal)1 << times) - 1, on_face = on_edge * (on_edge - 1) / 2;
     SvArena scratch = {0};
-    SvTriangle *sides = SV_NEW(&scratch, SvTriangle, mesh->triangle_count);
-    SvMesh fine = {.vertex_count = mesh->vertex_count + number_edges(mesh, sides),
+    SvEdges edges = sv_number_edges(&scratch, mesh);
+    SvGraph fans = sv_vertex_triangles(&scratch, mesh);
+    // Repeated triangles share their new vertices. They also share the edge across from i.
+    SvIndex *faced_by = SV_NEW(&scratch, SvIndex, edges.count); // vertex + 1
+    for (SvIndex i = 0; i < mesh->vertex_count; i++) {
+        SvGlobal size = 1 + on_edge * (edges.upward.start[i + 1] - edges.upward.start[i]);
+        for (SvIndex k = fans.start[i]; k < fans.start[i + 1]; k++) {
+            const SvIndex *v = mesh->triangles[fans.neighbours[k]].v;
+            SvIndex across = edges.sides[fans.neighbours[k]].v[v[0] == i ? 1 : v[1] == i ? 2 : 0];
+            if (across >= edges.upward.start[i + 1] && faced_by[across] != i + 1)
+                size += on_face;
+            faced_by[across] = i + 1;
+        }
+        sizes[i] = (SvIndex)size;
+    }
+    sv_arena_free(&scratch);
+}
+
+SvMesh sv_refine_along(SvArena *arena, const SvMesh *mesh, const SvEdges *edges) {
+    SvMesh fine = {.vertex_count = mesh->vertex_count + edges->count,
                    .triangle_count = 4 * mesh->triangle_count};
     fine.positions = SV_NEW(arena, SvVec3, fine.vertex_count);
     fine.triangles = SV_NEW(arena, SvTriangle, fine.triangle_count);
     memcpy(fine.positions, mesh->positions, (size_t)mesh->vertex_count * sizeof(SvVec3));
+    for (SvIndex low = 0; low < mesh->vertex_count; low++)
+        for (SvIndex e = edges->upward.start[low]; e < edges->upward.start[low + 1]; e++)
+            fine.positions[mesh->vertex_count + e] = sv_scale(
+                0.5, sv_add(mesh->positions[low], mesh->positions[edges->upward.neighbours[e]]));
     for (SvIndex t = 0; t < mesh->triangle_count; t++) {
-        const SvIndex *corner = mesh->triangles[t].v;
         SvTriangle middle;
-        for (int k = 0; k < 3; k++) {
-            middle.v[k] = mesh->vertex_count + sides[t].v[k];
-            fine.positions[middle.v[k]] = sv_scale(
-                0.5, sv_add(mesh->positions[corner[k]], mesh->positions[corner[(k + 1) % 3]]));
-        }
+        for (int k = 0; k < 3; k++)
+            middle.v[k] = mesh->vertex_count + edges->sides[t].v[k];
         for (int k = 0; k < 3; k++)
             fine.triangles[4 * t + k] =
-                (SvTriangle){{corner[k], middle.v[k], middle.v[(k + 2) % 3]}};
+                (SvTriangle){{mesh->triangles[t].v[k], middle.v[k], middle.v[(k + 2) % 3]}};
         fine.triangles[4 * t + 3] = middle;
     }
+    return fine;
+}
+
+SvMesh sv_refine(SvArena *arena, const SvMesh *mesh) {
+    SvArena scratch = {0};
+    SvEdges edges = sv_number_edges(&scratch, mesh);
+    SvMesh fine = sv_refine_along(arena, mesh, &edges);
     sv_arena_free(&scratch);
     return fine;
 }

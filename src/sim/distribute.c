@@ -1,37 +1,78 @@
 #include "sim/distribute.h"
 
-#include <math.h>
-#include <string.h>
+#include <inttypes.h>
 
-#include "base/collective.h"
 #include "base/machine.h"
+#include "partition/cut.h"
+#include "partition/growth.h"
+#include "partition/partition_file.h"
+#include "sim/gather.h"
 
-// The largest scene that the ranks' nodes have the memory for, that rank 0 can cut, and whose
-// connections it can count in 32 bits.
-static SvIndex vertex_limit(MPI_Comm comm) {
-    const double bytes_to_simulate = 2000, bytes_to_cut = 400, most_countable = 3e8;
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    double memory = sv_memory_limit(), share = memory / sv_rank_count(node);
-    MPI_Comm_free(&node);
-    double simulable = sv_global_min(comm, share) * sv_rank_count(comm) / bytes_to_simulate;
-    return (SvIndex)fmin(fmin(simulable, memory / bytes_to_cut), most_countable);
+double sv_run_bytes_per_vertex(const SvScene *scene) {
+    (void)scene;
+    return 2000;
 }
 
-SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, int threads, SvSubdomain *subdomain,
-                       SvTriangle **triangles, SvError *error) {
-    SvWardrobe wardrobe = {0};
-    SvIndex limit = vertex_limit(comm);
+// The largest scene that the ranks' nodes have the memory for.
+static SvIndex vertex_limit(MPI_Comm comm, const SvScene *scene) {
+    MPI_Comm node;
+    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    double share = sv_memory_limit() / sv_rank_count(node);
+    MPI_Comm_free(&node);
+    double memory = sv_global_min(comm, share) * sv_rank_count(comm);
+    return (SvIndex)fmin(memory / sv_run_bytes_per_vertex(scene), SV_VERTEX_LIMIT);
+}
+
+// A rank counts the entries of its matrices, and their products, in 32 bits.
+static SvStatus check_share(MPI_Comm comm, const SvScene *scene, const SvOutline *piece,
+                            SvError *error) {
+    SvGlobal most = scene->solver.preconditioner == SV_PC_PETSC ? 15000000 : 30000000;
+    SvTotals totals = sv_outline_totals(piece);
+    SvGlobal ranks = (SV_MAX(totals.vertices, totals.triangles / 2) + most - 1) / most;
+    if (ranks <= sv_rank_count(comm))
+        return SV_OK;
+    return sv_fail(error, SV_BAD_INPUT,
+                   "%s: the scene has %" PRId64 " vertices and %" PRId64
+                   " triangles, and a rank takes at most %" PRId64 " and %" PRId64 "; use %" PRId64
+                   " ranks or more",
+                   scene->path, totals.vertices, totals.triangles, most, 2 * most, ranks);
+}
+
+static SvStatus obtain_piece(MPI_Comm comm, const SvScene *scene, const char *partition,
+                             SvOutline *piece, SvError *error) {
+    SvIndex limit = vertex_limit(comm, scene);
+    if (partition) {
+        SV_TRY(sv_partition_file_read(comm, partition, scene, piece, error));
+        return sv_outline_check_size(scene, piece, limit, error);
+    }
+    SvOutline whole = {0};
     SvStatus status =
-        sv_rank(comm) == 0 ? sv_wardrobe_build(scene, limit, &wardrobe, error) : SV_OK;
+        sv_rank(comm) == 0 ? sv_cut_scene(scene, limit, sv_rank_count(comm), &whole, error) : SV_OK;
     status = sv_agree(comm, status, error);
     if (status == SV_OK)
-        status = sv_subdomain_create(comm, &wardrobe, threads, subdomain, error);
-    if (status == SV_OK && triangles && wardrobe.mesh.triangles) {
-        size_t count = (size_t)wardrobe.mesh.triangle_count;
-        *triangles = memcpy(sv_allocate(count, sizeof(SvTriangle)), wardrobe.mesh.triangles,
-                            count * sizeof(SvTriangle));
+        *piece = sv_scatter_pieces(comm, &whole);
+    sv_outline_free(&whole);
+    return status;
+}
+
+static SvStatus build_piece(MPI_Comm comm, const SvScene *scene, const char *partition,
+                            SvOutline *piece, SvError *error) {
+    SV_TRY(obtain_piece(comm, scene, partition, piece, error));
+    SV_TRY(check_share(comm, scene, piece, error));
+    return sv_grow_piece(comm, scene, piece, error);
+}
+
+SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, const char *partition, int threads,
+                       SvSubdomain *subdomain, SvTriangle **triangles, SvError *error) {
+    SvOutline outline = {0};
+    SvStatus status = build_piece(comm, scene, partition, &outline, error);
+    if (status == SV_OK) {
+        SvSwatch piece = sv_outline_join(&outline);
+        status = sv_subdomain_create(comm, &piece, threads, subdomain, error);
+        if (status == SV_OK && triangles)
+            *triangles = sv_gather_triangles(comm, &piece, subdomain->total_triangles);
+        sv_arena_free(&piece.arena);
     }
-    sv_arena_free(&wardrobe.arena);
+    sv_outline_free(&outline);
     return status;
 }

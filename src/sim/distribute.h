@@ -4,8 +4,13 @@
 
 #include "partition/subdomain.h"
 
-// `triangles`, unless NULL, is as for sv_simulation_create_with_triangles. Collective.
-SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, int threads, SvSubdomain *subdomain,
-                       SvTriangle **triangles, SvError *error);
+// About the most memory that a run of the scene holds, summed over its ranks, per vertex. It leaves
+// out what each process needs to start, and contacts, whose number is not known beforehand.
+double sv_run_bytes_per_vertex(const SvScene *scene);
+
+// Cuts the scene, or reads the file `partition` unless that is NULL. `triangles`, unless NULL, is
+// as for sv_simulation_create_with_triangles. Collective.
+SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, const char *partition, int threads,
+                       SvSubdomain *subdomain, SvTriangle **triangles, SvError *error);
 
 #endif

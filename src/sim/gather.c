@@ -1,5 +1,7 @@
 #include "sim/gather.h"
 
+#include <stdlib.h>
+
 typedef struct Whereabouts {
     SvGlobal input, global;
 } Whereabouts;
@@ -55,4 +57,42 @@ void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGloba
 void sv_gatherer_destroy(SvGatherer *gatherer) {
     sv_halo_destroy(gatherer->halo);
     *gatherer = (SvGatherer){0};
+}
+
+typedef struct Row {
+    SvIndex place; // in its rank's share
+    SvTriangle corners;
+} Row;
+
+SvTriangle *sv_gather_triangles(MPI_Comm comm, const SvSwatch *piece, SvGlobal total) {
+    int rank = sv_rank(comm), ranks = sv_rank_count(comm), keeper = 0;
+    SvGlobal first = 0, end = sv_share_start(total, 1, ranks); // of the keeper's share
+    SvTriangle *share = sv_allocate(
+        (size_t)(sv_share_start(total, rank + 1, ranks) - sv_share_start(total, rank, ranks)),
+        sizeof *share);
+    SV_LIST(Row) rows = {0};
+    SV_LIST(int) keepers = {0};
+    for (SvIndex t = 0; t < piece->mesh.triangle_count; t++) {
+        const SvIndex *v = piece->mesh.triangles[t].v;
+        if (piece->home[v[0]].part != rank)
+            continue;
+        for (; piece->triangle_input[t] >= end; end = sv_share_start(total, ++keeper + 1, ranks))
+            first = end;
+        Row row = {.place = (SvIndex)(piece->triangle_input[t] - first)};
+        for (int corner = 0; corner < 3; corner++)
+            row.corners.v[corner] = (SvIndex)piece->input[v[corner]];
+        if (keeper == rank) {
+            share[row.place] = row.corners;
+        } else {
+            SV_PUSH(rows, row);
+            SV_PUSH(keepers, keeper);
+        }
+    }
+    SvMail mail = sv_route(comm, rows.items, keepers.items, rows.count, sizeof(Row));
+    for (const Row *row = mail.records; row < (const Row *)mail.records + mail.count; row++)
+        share[row->place] = row->corners;
+    sv_mail_free(&mail);
+    free(rows.items);
+    free(keepers.items);
+    return share;
 }

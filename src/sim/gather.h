@@ -17,4 +17,8 @@ void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGloba
 
 void sv_gatherer_destroy(SvGatherer *gatherer);
 
+// This rank's even share of all `total` triangles, in the input's order and numbers, from the
+// ranks' grown pieces. Release it with free().
+SvTriangle *sv_gather_triangles(MPI_Comm comm, const SvSwatch *piece, SvGlobal total);
+
 #endif

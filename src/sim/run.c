@@ -20,7 +20,7 @@ typedef struct Run {
     bool root, prints;
     SvRunDirectory directory; // on rank 0
     SvSimulation *simulation;
-    SvTriangle *triangles; // on rank 0, until they are written
+    SvTriangle *triangles; // this rank's share, until they are written
     SvSeries cloth, obstacles;
     double *positions; // this rank's share of a frame
     SvStepLog log;
@@ -78,17 +78,24 @@ static SvStatus write_summary(const Run *run, const SvSummary *summary, SvError 
     return status;
 }
 
-static SvStatus write_constant_files(Run *run, const SvSummary *summary, const SvSeriesDef *series,
-                                     const SvMesh *obstacles, SvError *error) {
+static SvStatus write_constant_files(Run *run, const SvSummary *summary, SvError *error) {
     SV_TRY(sv_run_directory_clear(&run->directory, error));
     SV_TRY(write_summary(run, summary, error));
     char *yaml = sv_scene_to_yaml(run->scene);
     SvStatus status = sv_write_scene(&run->directory, yaml, error);
     free(yaml);
-    SV_TRY(status);
-    const SvTriangle *triangles[] = {run->triangles, obstacles->triangles};
-    return sv_write_mesh_file(run->def->directory, series, triangles,
-                              obstacles->triangle_count > 0 ? 2 : 1, error);
+    return status;
+}
+
+static SvStatus write_mesh(const Run *run, const SvSeriesDef *series, const SvMesh *obstacles,
+                           SvError *error) {
+    const SvTriangle *shares[SV_SURFACE_COUNT] = {run->triangles};
+    bool both = obstacles->triangle_count > 0;
+    if (both)
+        shares[1] =
+            obstacles->triangles +
+            sv_share_start(obstacles->triangle_count, sv_rank(run->comm), sv_rank_count(run->comm));
+    return sv_write_mesh_file(run->comm, run->def->directory, series, shares, both ? 2 : 1, error);
 }
 
 static SvStatus open_output(Run *run, SvError *error) {
@@ -100,11 +107,13 @@ static SvStatus open_output(Run *run, SvError *error) {
     SvSeriesDef series[] = {
         {SV_SURFACE_CLOTH, summary.facts.vertices, summary.facts.triangles, precise},
         {SV_SURFACE_OBSTACLES, obstacles.vertex_count, obstacles.triangle_count, precise}};
-    SvStatus status =
-        run->root ? write_constant_files(run, &summary, series, &obstacles, error) : SV_OK;
+    SvStatus status = run->root ? write_constant_files(run, &summary, error) : SV_OK;
+    status = sv_agree(run->comm, status, error);
+    if (status == SV_OK)
+        status = write_mesh(run, series, &obstacles, error);
     free(run->triangles);
     run->triangles = NULL;
-    SV_TRY(sv_agree(run->comm, status, error));
+    SV_TRY(status);
     SV_TRY(sv_series_open(&run->cloth, run->comm, run->def->directory, &series[0], error));
     if (obstacles.triangle_count > 0)
         SV_TRY(sv_series_open(&run->obstacles, run->comm, run->def->directory, &series[1], error));

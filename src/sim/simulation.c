@@ -26,8 +26,8 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     int threads;
     SvError crowding;
     simulation->crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
-    SV_TRY(
-        sv_distribute(simulation->comm, scene, threads, &simulation->subdomain, triangles, error));
+    SV_TRY(sv_distribute(simulation->comm, scene, def->partition, threads, &simulation->subdomain,
+                         triangles, error));
     SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
     simulation->stepper = sv_stepper_create(&simulation->system, &simulation->contact);
     simulation->state = sv_initial_state(&simulation->stepper);

@@ -27,8 +27,8 @@ typedef struct SvSimulationFacts {
     bool crowded;
 } SvSimulationFacts;
 
-// As sv_simulation_create. On rank 0 it also hands over the whole mesh's triangles, which no rank
-// holds afterwards; elsewhere `*triangles` is NULL. Release them with free().
+// As sv_simulation_create. It also hands over this rank's even share of the whole mesh's triangles.
+// Release them with free().
 SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimulationDef *def,
                                              SvSimulation **simulation, SvTriangle **triangles,
                                              SvError *error);

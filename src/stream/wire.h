@@ -6,16 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "base/memory.h"
+#include "base/bytes.h"
 #include "base/vec3.h"
-
-typedef SV_LIST(uint8_t) SvBytes;
-
-// Lengthens `bytes`, and returns the new part for the caller to fill.
-static inline uint8_t *sv_extend(SvBytes *bytes, size_t size) {
-    SV_RESIZE(*bytes, bytes->count + size);
-    return bytes->items + bytes->count - size;
-}
 
 static inline void sv_store(uint8_t *at, uint64_t value, int size) {
     for (int k = 0; k < size; k++)
@@ -27,10 +19,6 @@ static inline uint64_t sv_load(const uint8_t *at, int size) {
     for (int k = 0; k < size; k++)
         value |= (uint64_t)at[k] << 8 * k;
     return value;
-}
-
-static inline void sv_put_bytes(SvBytes *bytes, const void *source, size_t size) {
-    memcpy(sv_extend(bytes, size), source, size);
 }
 
 static inline void sv_put_u32(SvBytes *bytes, uint32_t value) {

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "../unit/cut_wardrobe.h"
 #include "contact/detection/dop.h"
 #include "contact/detector.h"
 #include "io/mesh_reader.h"
@@ -51,11 +52,7 @@ static SvSubdomain cut(SvWardrobe *wardrobe, int layers) {
     wardrobe->pin = SV_NEW(&wardrobe->arena, int32_t, count);
     for (SvIndex i = 0; i < count; i++)
         wardrobe->cloth[i] = i / (count / layers);
-    SvSubdomain subdomain;
-    SvError error;
-    if (sv_subdomain_create(MPI_COMM_SELF, wardrobe, 1, &subdomain, &error) != SV_OK)
-        sv_fatal("%s", error.message);
-    return subdomain;
+    return cut_wardrobe(MPI_COMM_SELF, wardrobe, 1);
 }
 
 // With a body, the cloth is its own skin, lifted, and quivers on it.

@@ -5,7 +5,7 @@
 #include "unit.h"
 
 #include "base/collective.h"
-#include "partition/subdomain.h"
+#include "cut_wardrobe.h"
 
 // `layers` unit sheets of n by n vertices, `spacing` apart along y, each a cloth. `roughness`, in
 // cells, shakes their vertices.
@@ -31,11 +31,7 @@ static inline SvWardrobe pile_wardrobe(int n, int layers, double spacing, double
 }
 
 static inline SvSubdomain pile_subdomain(const SvWardrobe *wardrobe, int threads) {
-    SvSubdomain subdomain;
-    SvError error;
-    SvStatus status = sv_subdomain_create(MPI_COMM_WORLD, wardrobe, threads, &subdomain, &error);
-    assert_int_equal(status, SV_OK);
-    return subdomain;
+    return cut_wardrobe(MPI_COMM_WORLD, wardrobe, threads);
 }
 
 // The local vertices' share of values given in the input's order.

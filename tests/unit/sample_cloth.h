@@ -4,7 +4,7 @@
 
 #include "unit.h"
 
-#include "partition/subdomain.h"
+#include "cut_wardrobe.h"
 
 // n by n vertices over a unit square. With `roughness`, in cells, it is a wavy, irregular mesh with
 // diagonals and windings either way; without, a sheet. Every rank builds the same one.
@@ -34,11 +34,7 @@ static inline SvWardrobe sample_wardrobe(int n, double roughness) {
 }
 
 static inline SvSubdomain sample_subdomain(const SvWardrobe *wardrobe, int threads) {
-    SvSubdomain subdomain;
-    SvError error;
-    assert_int_equal(sv_subdomain_create(MPI_COMM_WORLD, wardrobe, threads, &subdomain, &error),
-                     SV_OK);
-    return subdomain;
+    return cut_wardrobe(MPI_COMM_WORLD, wardrobe, threads);
 }
 
 // A random vector that depends only on the vertex and on `salt`, not on the partition.

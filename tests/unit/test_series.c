@@ -49,12 +49,13 @@ static void both_surfaces_are_written_and_cleared(void **state) {
     bool root = sv_rank(comm) == 0;
     char folder[] = "series-XXXXXX";
     SvError error;
-    if (root) {
+    if (root)
         assert_non_null(mkdtemp(folder));
-        const SvTriangle *triangles[] = {SQUARE, WEDGE};
-        assert_int_equal(sv_write_mesh_file(folder, DEFS, triangles, 2, &error), SV_OK);
-    }
     MPI_Bcast(folder, sizeof folder, MPI_CHAR, 0, comm);
+    const SvTriangle *shares[] = {SQUARE, WEDGE};
+    for (int i = 0; i < 2; i++)
+        shares[i] += sv_share_start(DEFS[i].triangle_count, sv_rank(comm), sv_rank_count(comm));
+    assert_int_equal(sv_write_mesh_file(comm, folder, DEFS, shares, 2, &error), SV_OK);
     for (int i = 0; i < 2; i++) {
         SvSeries series;
         assert_int_equal(sv_series_open(&series, comm, folder, &DEFS[i], &error), SV_OK);

@@ -1,0 +1,90 @@
+#include "partition/cut.h"
+
+#include <stdlib.h>
+
+#include "partition/split.h"
+
+// Enough for even parts with smooth borders, and few enough for METIS to take no time to speak of.
+enum { FEWEST_CELLS = 1 << 15, FEWEST_CELLS_PER_PART = 256 };
+
+// The cells of all cloths as one graph.
+typedef struct Cells {
+    SV_LIST(SvIndex) start, neighbours, costs, sizes;
+} Cells;
+
+// How many of the grown cloth's edges lie along one of the sketch's.
+static SvIndex edges_per_side(const SvGrowth *growth) {
+    double tiles = (double)growth->tiles[0] * growth->tiles[1];
+    double side = tiles > 0 ? sqrt((double)growth->present_vertices / tiles) : 1;
+    return (SvIndex)ldexp(side, (int)growth->refinements);
+}
+
+static void add_cost(const SvGraph *graph, SvIndex *costs, SvIndex i, SvIndex j, SvIndex cost) {
+    SvIndex k = graph->start[i];
+    while (graph->neighbours[k] != j)
+        k++;
+    costs[k] += cost;
+}
+
+// A triangle's new vertices go with its lowest corner, but for those on the far side, which go with
+// the middle one. So the new edges that leave a cell are those between these two.
+static void add_new_edges(const SvMesh *mesh, const SvGraph *graph, SvIndex side, SvIndex *costs) {
+    for (SvIndex t = 0; t < mesh->triangle_count; t++) {
+        const SvIndex *v = mesh->triangles[t].v;
+        SvIndex low = SV_MIN(v[0], v[1]), high = SV_MAX(v[0], v[1]);
+        SvIndex lowest = SV_MIN(low, v[2]), middle = SV_MAX(low, SV_MIN(high, v[2]));
+        add_cost(graph, costs, lowest, middle, 2 * (side - 1));
+        add_cost(graph, costs, middle, lowest, 2 * (side - 1));
+    }
+}
+
+static void add_cloth(const SvSketch *sketch, Cells *cells) {
+    SvArena scratch = {0};
+    SvGraph graph = sv_vertex_neighbours(&scratch, &sketch->swatch.mesh);
+    SvIndex first = (SvIndex)cells->sizes.count, side = edges_per_side(&sketch->growth);
+    size_t first_entry = cells->costs.count;
+    if (first_entry + (size_t)graph.start[graph.count] > INT32_MAX)
+        sv_fatal("the scene's mesh files have more than 2^30 edges; use coarser ones and refine");
+    for (SvIndex i = 0; i < graph.count; i++) {
+        for (SvIndex k = graph.start[i]; k < graph.start[i + 1]; k++) {
+            SV_PUSH(cells->neighbours, first + graph.neighbours[k]);
+            SV_PUSH(cells->costs, 1);
+        }
+        SV_PUSH(cells->start, (SvIndex)cells->neighbours.count);
+        SV_PUSH(cells->sizes, sketch->cell_sizes[i]);
+    }
+    if (side > 1)
+        add_new_edges(&sketch->swatch.mesh, &graph, side, cells->costs.items + first_entry);
+    sv_arena_free(&scratch);
+}
+
+SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error) {
+    if (part_count == 1)
+        return SV_OK;
+    Cells cells = {0};
+    SV_PUSH(cells.start, 0);
+    SV_RESERVE(cells.costs, 1);
+    for (int c = 0; c < outline->cloth_count; c++)
+        add_cloth(&outline->cloths[c], &cells);
+    SvArena scratch = {0};
+    SvGraph graph = {(SvIndex)cells.sizes.count, sv_arena_adopt(&scratch, cells.start.items),
+                     sv_arena_adopt(&scratch, cells.neighbours.items)};
+    SvIndex *part = SV_NEW(&scratch, SvIndex, graph.count);
+    SvStatus status =
+        sv_split_weighted(&graph, sv_arena_adopt(&scratch, cells.sizes.items),
+                          sv_arena_adopt(&scratch, cells.costs.items), part_count, part, error);
+    for (int c = 0; c < outline->cloth_count; c++) {
+        SvSwatch *swatch = &outline->cloths[c].swatch;
+        for (SvIndex i = 0; i < swatch->mesh.vertex_count; i++)
+            swatch->home[i].part = *part++;
+    }
+    sv_arena_free(&scratch);
+    return status;
+}
+
+SvStatus sv_cut_scene(const SvScene *scene, SvIndex vertex_limit, int part_count,
+                      SvOutline *outline, SvError *error) {
+    double cell_count = fmax(FEWEST_CELLS, (double)FEWEST_CELLS_PER_PART * part_count);
+    SV_TRY(sv_outline_build(scene, vertex_limit, cell_count, outline, error));
+    return sv_cut_outline(outline, part_count, error);
+}

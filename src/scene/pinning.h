@@ -1,0 +1,22 @@
+// Which pin holds each vertex, on a cloth or on any part of it.
+#ifndef SV_SCENE_PINNING_H
+#define SV_SCENE_PINNING_H
+
+#include "io/mesh_file.h"
+#include "scene/sketch.h"
+
+// Fills in the `triangle_pin` of a whole swatch that is still as `file` gave it, if the cloth has
+// pins by group.
+SvStatus sv_pin_groups(const SvScene *scene, const SvCloth *cloth, const SvMeshFile *file,
+                       SvSwatch *swatch, SvError *error);
+
+// Fills in the `cloth` and `pin` of a grown swatch of that cloth; a vertex that lacks some of its
+// triangles may miss a group's pin. Sets `caught`, per pin of the scene, for each box that holds a
+// vertex.
+void sv_pin_swatch(const SvScene *scene, int cloth, SvSwatch *swatch, bool *caught);
+
+// Refuses a vertex that the cloth lacks, and a box that caught nothing in any of its parts.
+SvStatus sv_check_pins(const SvScene *scene, int cloth, const SvGrowth *growth, const bool *caught,
+                       SvError *error);
+
+#endif

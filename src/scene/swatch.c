@@ -1,0 +1,221 @@
+#include "scene/swatch.h"
+
+#include <string.h>
+
+// Makes a midpoint's entry from those of its edge's ends.
+typedef void Between(const void *lower, const void *upper, void *middle);
+
+// Makes an entry for one of a triangle's four quarters, numbered as in sv_refine_along.
+typedef void Quarter(const void *whole, int number, void *quarter);
+
+// Without a rule, a midpoint copies its lower end, and a quarter its triangle.
+typedef struct Column {
+    size_t offset, size;
+    bool per_triangle;
+    Between *between;
+    Quarter *quarter;
+} Column;
+
+static void lower_cell(const void *lower, const void *upper, void *middle) {
+    const SvHome *a = lower, *b = upper;
+    *(SvHome *)middle = b->cell < a->cell ? *b : *a;
+}
+
+static void four_numbers(const void *whole, int number, void *quarter) {
+    *(SvGlobal *)quarter = 4 * *(const SvGlobal *)whole + number;
+}
+
+#define FIELD(name) .offset = offsetof(SvSwatch, name), .size = sizeof *((SvSwatch *)NULL)->name
+
+// Partition files name a column by its row here, so new ones go last.
+static const Column COLUMNS[] = {
+    {FIELD(input)},
+    {FIELD(home), .between = lower_cell},
+    {FIELD(cloth)},
+    {FIELD(pin)},
+    {FIELD(triangle_input), .per_triangle = true, .quarter = four_numbers},
+    {FIELD(triangle_pin), .per_triangle = true},
+};
+
+enum { COLUMN_COUNT = sizeof COLUMNS / sizeof *COLUMNS };
+
+static char *entries(const SvSwatch *swatch, const Column *column) {
+    char *array;
+    memcpy(&array, (const char *)swatch + column->offset, sizeof array);
+    return array;
+}
+
+static size_t length_of(const SvSwatch *swatch, const Column *column) {
+    return (size_t)(column->per_triangle ? swatch->mesh.triangle_count : swatch->mesh.vertex_count);
+}
+
+static char *set_entries(SvSwatch *swatch, const Column *column, char *array) {
+    memcpy((char *)swatch + column->offset, &array, sizeof array);
+    return array;
+}
+
+static char *add_column(SvSwatch *swatch, const Column *column) {
+    return set_entries(swatch, column,
+                       sv_arena_allocate(&swatch->arena, length_of(swatch, column), column->size));
+}
+
+static SvSwatch blank_swatch(SvIndex vertex_count, SvIndex triangle_count) {
+    SvSwatch swatch = {.mesh = {.vertex_count = vertex_count, .triangle_count = triangle_count}};
+    swatch.mesh.positions = SV_NEW(&swatch.arena, SvVec3, vertex_count);
+    swatch.mesh.triangles = SV_NEW(&swatch.arena, SvTriangle, triangle_count);
+    return swatch;
+}
+
+// With a constant size, the common copies are one move.
+static inline void copy_entry(char *to, const char *from, size_t size) {
+    if (size == sizeof(int32_t))
+        memcpy(to, from, sizeof(int32_t));
+    else if (size == sizeof(int64_t))
+        memcpy(to, from, sizeof(int64_t));
+    else
+        memcpy(to, from, size);
+}
+
+SvIndex sv_swatch_find(const SvSwatch *swatch, SvGlobal input) {
+    SvIndex at = 0, count = swatch->mesh.vertex_count;
+    for (SvIndex span = count; span > 1; span -= span / 2)
+        at += swatch->input[at + span / 2] <= input ? span / 2 : 0;
+    return count > 0 && swatch->input[at] == input ? at : SV_NONE;
+}
+
+SvSwatch sv_swatch_select(const SvSwatch *swatch, const SvSubmesh *chosen, SvIndex *place) {
+    SvSwatch part = blank_swatch(chosen->vertex_count, chosen->triangle_count);
+    for (SvIndex k = 0; k < chosen->vertex_count; k++) {
+        place[chosen->vertices[k]] = k;
+        part.mesh.positions[k] = swatch->mesh.positions[chosen->vertices[k]];
+    }
+    for (SvIndex k = 0; k < chosen->triangle_count; k++) {
+        const SvIndex *v = swatch->mesh.triangles[chosen->triangles ? chosen->triangles[k] : k].v;
+        part.mesh.triangles[k] = (SvTriangle){{place[v[0]], place[v[1]], place[v[2]]}};
+    }
+    for (const Column *column = COLUMNS; column < COLUMNS + COLUMN_COUNT; column++) {
+        const char *from = entries(swatch, column);
+        if (!from)
+            continue;
+        const SvIndex *sources = column->per_triangle ? chosen->triangles : chosen->vertices;
+        char *to = add_column(&part, column);
+        for (size_t k = 0, size = column->size, count = length_of(&part, column); k < count; k++)
+            copy_entry(to + size * k, from + size * (sources ? (size_t)sources[k] : k), size);
+    }
+    return part;
+}
+
+static void refine_vertices(const Column *column, const SvGraph *upward, const char *from,
+                            char *to) {
+    size_t size = column->size;
+    memcpy(to, from, size * (size_t)upward->count);
+    to += size * (size_t)upward->count;
+    for (SvIndex low = 0; low < upward->count; low++)
+        for (SvIndex e = upward->start[low]; e < upward->start[low + 1]; e++, to += size)
+            if (column->between)
+                column->between(from + size * (size_t)low,
+                                from + size * (size_t)upward->neighbours[e], to);
+            else
+                copy_entry(to, from + size * (size_t)low, size);
+}
+
+static void refine_triangles(const Column *column, SvIndex count, const char *from, char *to) {
+    for (SvIndex t = 0; t < count; t++, from += column->size)
+        for (int number = 0; number < 4; number++, to += column->size)
+            if (column->quarter)
+                column->quarter(from, number, to);
+            else
+                copy_entry(to, from, column->size);
+}
+
+SvSwatch sv_swatch_refine(const SvSwatch *swatch, const SvEdges *edges,
+                          const SvGlobal *first_midpoint) {
+    SvSwatch fine = {0};
+    fine.mesh = sv_refine_along(&fine.arena, &swatch->mesh, edges);
+    for (const Column *column = COLUMNS; column < COLUMNS + COLUMN_COUNT; column++) {
+        const char *from = entries(swatch, column);
+        if (from && column->per_triangle)
+            refine_triangles(column, swatch->mesh.triangle_count, from, add_column(&fine, column));
+        else if (from)
+            refine_vertices(column, &edges->upward, from, add_column(&fine, column));
+    }
+    const SvIndex *start = edges->upward.start, old_count = swatch->mesh.vertex_count;
+    for (SvIndex low = 0; fine.input && low < old_count; low++)
+        for (SvIndex e = start[low]; e < start[low + 1]; e++)
+            fine.input[old_count + e] =
+                first_midpoint ? first_midpoint[low] + e - start[low] : old_count + e;
+    return fine;
+}
+
+SvSwatch sv_swatch_join(const SvSwatch *swatches, int count) {
+    SvIndex vertex_count = 0, triangle_count = 0;
+    for (int s = 0; s < count; s++) {
+        vertex_count += swatches[s].mesh.vertex_count;
+        triangle_count += swatches[s].mesh.triangle_count;
+    }
+    SvSwatch whole = blank_swatch(vertex_count, triangle_count);
+    whole.mesh.vertex_count = whole.mesh.triangle_count = 0;
+    for (int s = 0; s < count; s++)
+        sv_mesh_append(&whole.mesh, &swatches[s].mesh);
+    for (const Column *column = COLUMNS; column < COLUMNS + COLUMN_COUNT; column++) {
+        char *to = NULL;
+        size_t at = 0;
+        for (const SvSwatch *part = swatches; part < swatches + count; part++) {
+            size_t size = column->size * length_of(part, column);
+            if (entries(part, column)) {
+                to = to ? to : add_column(&whole, column);
+                memcpy(to + at, entries(part, column), size);
+            }
+            at += size;
+        }
+    }
+    return whole;
+}
+
+void sv_swatch_replace(SvSwatch *swatch, SvSwatch successor) {
+    sv_arena_free(&swatch->arena);
+    *swatch = successor;
+}
+
+// Packed, this comes first; then the positions, the triangles, and each column that is present.
+typedef struct Label {
+    uint32_t vertex_count, triangle_count;
+    uint64_t columns; // a bit for each that is present
+} Label;
+
+void sv_swatch_pack(const SvSwatch *swatch, SvBytes *bytes) {
+    const SvMesh *mesh = &swatch->mesh;
+    Label label = {(uint32_t)mesh->vertex_count, (uint32_t)mesh->triangle_count, 0};
+    for (int c = 0; c < COLUMN_COUNT; c++)
+        label.columns |= (uint64_t)(entries(swatch, &COLUMNS[c]) != NULL) << c;
+    sv_put_bytes(bytes, &label, sizeof label);
+    sv_put_bytes(bytes, mesh->positions, label.vertex_count * sizeof(SvVec3));
+    sv_put_bytes(bytes, mesh->triangles, label.triangle_count * sizeof(SvTriangle));
+    for (const Column *column = COLUMNS; column < COLUMNS + COLUMN_COUNT; column++)
+        if (entries(swatch, column))
+            sv_put_bytes(bytes, entries(swatch, column), column->size * length_of(swatch, column));
+}
+
+bool sv_swatch_unpack(SvByteReader *reader, SvSwatch *swatch) {
+    *swatch = (SvSwatch){0};
+    SvArena *arena = &swatch->arena;
+    const Label *label = sv_take_copy(reader, arena, sizeof *label);
+    if (!label || label->vertex_count > INT32_MAX || label->triangle_count > SV_TRIANGLE_LIMIT ||
+        label->columns >> COLUMN_COUNT)
+        return false;
+    SvMesh *mesh = &swatch->mesh;
+    *mesh = (SvMesh){.vertex_count = (SvIndex)label->vertex_count,
+                     .triangle_count = (SvIndex)label->triangle_count};
+    mesh->positions = sv_take_copy(reader, arena, label->vertex_count * sizeof(SvVec3));
+    mesh->triangles = sv_take_copy(reader, arena, label->triangle_count * sizeof(SvTriangle));
+    bool sound = mesh->positions && mesh->triangles;
+    for (const Column *column = COLUMNS; sound && column < COLUMNS + COLUMN_COUNT; column++)
+        if (label->columns >> (column - COLUMNS) & 1)
+            sound =
+                set_entries(swatch, column,
+                            sv_take_copy(reader, arena, column->size * length_of(swatch, column)));
+    for (SvIndex t = 0; sound && t < mesh->triangle_count; t++)
+        for (int corner = 0; corner < 3; corner++)
+            sound &= (uint32_t)mesh->triangles[t].v[corner] < label->vertex_count;
+    return sound;
+}

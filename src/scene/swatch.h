@@ -1,0 +1,54 @@
+// Cloth, or any part of it, with all that its vertices and triangles carry.
+#ifndef SV_SCENE_SWATCH_H
+#define SV_SCENE_SWATCH_H
+
+#include "base/bytes.h"
+#include "mesh/refine.h"
+#include "mesh/rings.h"
+
+// Where a vertex goes when the cloth is cut.
+typedef struct SvHome {
+    SvIndex cell; // the vertex of its cloth's sketch that it grew from
+    int32_t part;
+} SvHome;
+
+// Each array beside the mesh is a column, and may be NULL. To add one, name it here and in the
+// table in swatch.c: it is then cut, sent, stored, refined and joined with the others.
+// Release a swatch with sv_arena_free.
+typedef struct SvSwatch {
+    SvArena arena;
+    SvMesh mesh;
+    // Per vertex.
+    SvGlobal *input; // its number in the input's order, ascending
+    SvHome *home;
+    int32_t *cloth; // into scene->cloths
+    int32_t *pin;   // into scene->pins, or SV_NONE; of several, the last released
+    // Per triangle.
+    SvGlobal *triangle_input; // ascending
+    int32_t *triangle_pin;    // holds its corners, or is SV_NONE
+} SvSwatch;
+
+// The vertex with that number in the input's order, or SV_NONE.
+SvIndex sv_swatch_find(const SvSwatch *swatch, SvGlobal input);
+
+// Copies the chosen vertices and triangles, in the order given; NULL triangles stand for all.
+// `place` has room for each of the swatch's vertices, and gets the new index of those chosen.
+SvSwatch sv_swatch_select(const SvSwatch *swatch, const SvSubmesh *chosen, SvIndex *place);
+
+// Splits the triangles as sv_refine_along does. The edges whose lower end is vertex i get midpoints
+// with the numbers from first_midpoint[i] on; NULL is for a swatch that is a whole cloth.
+SvSwatch sv_swatch_refine(const SvSwatch *swatch, const SvEdges *edges,
+                          const SvGlobal *first_midpoint);
+
+// Lays swatches end to end. Where only some have a column, the others' entries are zero.
+SvSwatch sv_swatch_join(const SvSwatch *swatches, int count);
+
+// Frees `swatch`, and puts another in its place.
+void sv_swatch_replace(SvSwatch *swatch, SvSwatch successor);
+
+void sv_swatch_pack(const SvSwatch *swatch, SvBytes *bytes);
+
+// Returns false if the bytes hold no swatch. Release it even then.
+bool sv_swatch_unpack(SvByteReader *reader, SvSwatch *swatch);
+
+#endif

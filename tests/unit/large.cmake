@@ -1,0 +1,1 @@
+unit_test(growth LIBRARIES sv_sim RANKS 1 5)
