@@ -13,13 +13,13 @@ SvStatus sv_off_parse(SvWords *words, SvDraft *draft);
 
 bool sv_is_text_ply(SvWords words);
 SvStatus sv_text_ply_parse(SvWords *words, SvDraft *draft);
-bool sv_is_binary_ply(SvBytes bytes);
-SvStatus sv_binary_ply_parse(SvBytes bytes, SvDraft *draft, SvError *error);
+bool sv_is_binary_ply(SvContent bytes);
+SvStatus sv_binary_ply_parse(SvContent bytes, SvDraft *draft, SvError *error);
 
 bool sv_is_text_stl(SvWords words);
 SvStatus sv_text_stl_parse(SvWords *words, SvDraft *draft);
-bool sv_is_binary_stl(SvBytes bytes);
-SvStatus sv_binary_stl_parse(SvBytes bytes, SvDraft *draft, SvError *error);
+bool sv_is_binary_stl(SvContent bytes);
+SvStatus sv_binary_stl_parse(SvContent bytes, SvDraft *draft, SvError *error);
 
 // The cause to give for a face of more than SV_POLYGON_LIMIT corners, which it takes for its %d.
 #define SV_TOO_MANY_CORNERS "a face may have %d corners at most; export triangles"

@@ -12,8 +12,8 @@ typedef struct Format {
     const char *name, *extension;
     bool (*is_text)(SvWords words);
     SvStatus (*parse_text)(SvWords *words, SvDraft *draft);
-    bool (*is_binary)(SvBytes bytes);
-    SvStatus (*parse_binary)(SvBytes bytes, SvDraft *draft, SvError *error);
+    bool (*is_binary)(SvContent bytes);
+    SvStatus (*parse_binary)(SvContent bytes, SvDraft *draft, SvError *error);
 } Format;
 
 enum { OBJ, PLY, OFF, STL, FORMAT_COUNT };
@@ -46,7 +46,7 @@ static const Format *text_format(SvWords words) {
 }
 
 // What people mistake for a mesh that we can read.
-static SvStatus refuse_foreign(const char *path, SvBytes bytes, SvError *error) {
+static SvStatus refuse_foreign(const char *path, SvContent bytes, SvError *error) {
     static const char convert[] = "export the mesh as OBJ, PLY, OFF or STL", unpack[] = "unpack it";
     static const struct {
         const char *start, *kind, *remedy;
@@ -67,7 +67,7 @@ static SvStatus refuse_foreign(const char *path, SvBytes bytes, SvError *error) 
 }
 
 // `last_line` stays 0 for a binary file.
-static SvStatus parse(SvBytes *bytes, SvDraft *draft, long *last_line, SvError *error) {
+static SvStatus parse(SvContent *bytes, SvDraft *draft, long *last_line, SvError *error) {
     SvMeshFile *file = draft->file;
     for (int f = 0; f < FORMAT_COUNT; f++)
         if (formats[f].is_binary && formats[f].is_binary(*bytes)) {
@@ -75,7 +75,7 @@ static SvStatus parse(SvBytes *bytes, SvDraft *draft, long *last_line, SvError *
             return formats[f].parse_binary(*bytes, draft, error);
         }
     SV_TRY(refuse_foreign(file->path, *bytes, error));
-    if (sv_bytes_to_text(file->path, bytes, error) != SV_OK) {
+    if (sv_content_to_text(file->path, bytes, error) != SV_OK) {
         // Binary STL has no signature, so only its name tells once its length is wrong.
         file->format = formats[STL].name;
         return named_format(file->path) == &formats[STL] ? sv_binary_stl_parse(*bytes, draft, error)
@@ -103,9 +103,9 @@ static SvStatus refuse_faceless(const SvMeshFile *file, long last_line, SvError 
 static SvStatus read_file(const char *path, bool positions_only, SvMeshFile *file, SvError *error) {
     *file = (SvMeshFile){.path = path};
     SvDraft draft = {.file = file, .positions_only = positions_only};
-    SvBytes bytes;
+    SvContent bytes;
     long last_line = 0;
-    SV_TRY(sv_bytes_read(path, FILE_LIMIT_MIB, &bytes, error));
+    SV_TRY(sv_content_read(path, FILE_LIMIT_MIB, &bytes, error));
     SvStatus status = parse(&bytes, &draft, &last_line, error);
     free(bytes.data);
     SV_TRY(sv_draft_finish(&draft, status));

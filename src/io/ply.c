@@ -195,7 +195,7 @@ SvStatus sv_text_ply_parse(SvWords *words, SvDraft *draft) {
 
 // Where the body starts, or 0. It may well start with a line feed, so the header's last line is
 // taken to end as the one before it does.
-static size_t binary_body_at(SvBytes bytes) {
+static size_t binary_body_at(SvContent bytes) {
     const unsigned char *start = bytes.data, *at = start;
     const unsigned char *limit = start + SV_MIN(bytes.size, (size_t)BINARY_HEADER_LIMIT);
     static const char last_word[] = "end_header";
@@ -211,7 +211,7 @@ static size_t binary_body_at(SvBytes bytes) {
     return 0;
 }
 
-bool sv_is_binary_ply(SvBytes bytes) {
+bool sv_is_binary_ply(SvContent bytes) {
     size_t size = binary_body_at(bytes);
     for (size_t at = 1; at < size; at++) {
         const char *line = (const char *)bytes.data + at;
@@ -223,10 +223,10 @@ bool sv_is_binary_ply(SvBytes bytes) {
     return false;
 }
 
-SvStatus sv_binary_ply_parse(SvBytes bytes, SvDraft *draft, SvError *error) {
+SvStatus sv_binary_ply_parse(SvContent bytes, SvDraft *draft, SvError *error) {
     size_t size = binary_body_at(bytes);
     char *text = NULL;
-    SV_TRY(sv_text_decode(draft->file->path, (SvBytes){bytes.data, size}, &text, error));
+    SV_TRY(sv_text_decode(draft->file->path, (SvContent){bytes.data, size}, &text, error));
     SvWords words = {.path = draft->file->path, .error = error, .at = text};
     SvPlyHeader header;
     SvStatus status = sv_ply_header_parse(&words, &header);

@@ -90,17 +90,17 @@ SvStatus sv_text_stl_parse(SvWords *words, SvDraft *draft) {
     return SV_OK;
 }
 
-static uint64_t stated_size(SvBytes bytes) {
+static uint64_t stated_size(SvContent bytes) {
     uint64_t facets =
         bytes.size < HEADER_BYTES ? 0 : sv_word_at(bytes.data + COUNT_AT, SV_LITTLE_ENDIAN);
     return HEADER_BYTES + FACET_BYTES * facets;
 }
 
-bool sv_is_binary_stl(SvBytes bytes) {
+bool sv_is_binary_stl(SvContent bytes) {
     return stated_size(bytes) == bytes.size;
 }
 
-SvStatus sv_binary_stl_parse(SvBytes bytes, SvDraft *draft, SvError *error) {
+SvStatus sv_binary_stl_parse(SvContent bytes, SvDraft *draft, SvError *error) {
     const char *path = draft->file->path;
     // Programs that write to a pipe leave the count at zero, and some pad the end.
     uint64_t stated = stated_size(bytes), end = stated == HEADER_BYTES ? bytes.size : stated;

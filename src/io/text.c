@@ -140,7 +140,7 @@ static bool needs_decoding(const unsigned char *bytes, size_t size) {
     return found || bytes[size - 1] == DOS_END_OF_FILE;
 }
 
-SvStatus sv_text_decode(const char *path, SvBytes whole, char **text, SvError *error) {
+SvStatus sv_text_decode(const char *path, SvContent whole, char **text, SvError *error) {
     const unsigned char *bytes = whole.data;
     size_t size = whole.size;
     Encoding encoding = detect_encoding(bytes, size);
@@ -175,21 +175,21 @@ SvStatus sv_text_decode(const char *path, SvBytes whole, char **text, SvError *e
     return SV_OK;
 }
 
-SvStatus sv_bytes_to_text(const char *path, SvBytes *bytes, SvError *error) {
+SvStatus sv_content_to_text(const char *path, SvContent *bytes, SvError *error) {
     if (!needs_decoding(bytes->data, bytes->size))
         return SV_OK;
     char *text = NULL;
     SV_TRY(sv_text_decode(path, *bytes, &text, error));
     free(bytes->data);
-    *bytes = (SvBytes){(unsigned char *)text, strlen(text)};
+    *bytes = (SvContent){(unsigned char *)text, strlen(text)};
     return SV_OK;
 }
 
-static SvStatus read_open_file(const char *path, FILE *file, size_t size, SvBytes *bytes,
+static SvStatus read_open_file(const char *path, FILE *file, size_t size, SvContent *bytes,
                                SvError *error) {
     unsigned char *data = sv_allocate(size + PADDING, 1);
     if (fread(data, 1, size, file) == size) {
-        *bytes = (SvBytes){data, size};
+        *bytes = (SvContent){data, size};
         return SV_OK;
     }
     sv_set_error(error, SV_BAD_INPUT, "%s: cannot read the file: %s", path,
@@ -198,7 +198,7 @@ static SvStatus read_open_file(const char *path, FILE *file, size_t size, SvByte
     return SV_BAD_INPUT;
 }
 
-SvStatus sv_bytes_read(const char *path, int limit_mib, SvBytes *bytes, SvError *error) {
+SvStatus sv_content_read(const char *path, int limit_mib, SvContent *bytes, SvError *error) {
     FILE *file = NULL;
     uint64_t size = 0;
     SV_TRY(sv_input_open(path, &file, &size, error));
@@ -213,10 +213,10 @@ SvStatus sv_bytes_read(const char *path, int limit_mib, SvBytes *bytes, SvError 
 }
 
 SvStatus sv_text_read(const char *path, int limit_mib, char **text, SvError *error) {
-    SvBytes bytes;
+    SvContent bytes;
     *text = NULL;
-    SV_TRY(sv_bytes_read(path, limit_mib, &bytes, error));
-    SvStatus status = sv_bytes_to_text(path, &bytes, error);
+    SV_TRY(sv_content_read(path, limit_mib, &bytes, error));
+    SvStatus status = sv_content_to_text(path, &bytes, error);
     if (status == SV_OK)
         *text = (char *)bytes.data;
     else

@@ -11,20 +11,20 @@
 // Opens a regular file that is not empty, and gives its size in bytes. Never waits on a pipe.
 SvStatus sv_input_open(const char *path, FILE **file, uint64_t *size, SvError *error);
 
-typedef struct SvBytes {
+typedef struct SvContent {
     unsigned char *data; // four more bytes, past `size`, can be read
     size_t size;
-} SvBytes;
+} SvContent;
 
 // Reads a file of at most `limit_mib`, and puts zeros after it. Release `bytes->data` with free().
-SvStatus sv_bytes_read(const char *path, int limit_mib, SvBytes *bytes, SvError *error);
+SvStatus sv_content_read(const char *path, int limit_mib, SvContent *bytes, SvError *error);
 
 // Makes a string of valid UTF-8 whose lines end in "\n", without byte-order marks. Takes UTF-8,
 // UTF-16 and UTF-32; bytes that are not UTF-8 are read as Windows-1252. Release it with free().
-SvStatus sv_text_decode(const char *path, SvBytes bytes, char **text, SvError *error);
+SvStatus sv_text_decode(const char *path, SvContent bytes, char **text, SvError *error);
 
-// Replaces what sv_bytes_read gave with that string, which most files already are.
-SvStatus sv_bytes_to_text(const char *path, SvBytes *bytes, SvError *error);
+// Replaces what sv_content_read gave with that string, which most files already are.
+SvStatus sv_content_to_text(const char *path, SvContent *bytes, SvError *error);
 
 // Reads a file as that string. Release `*text` with free().
 SvStatus sv_text_read(const char *path, int limit_mib, char **text, SvError *error);
