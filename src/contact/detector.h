@@ -41,6 +41,10 @@ bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPai
 SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
                                const SvVec3 *obstacle_positions);
 
+// As sv_count_crossings, and shows `visit` each crossing that this rank finds, from any thread.
+SvCrossings sv_visit_crossings(SvDetector *detector, const SvVec3 *positions,
+                               const SvVec3 *obstacle_positions,
+                               void (*visit)(const SvCrossings *one, void *context), void *context);
 // The seconds that this rank has worked in the two calls above, without its waiting for others.
 double sv_detector_seconds(const SvDetector *detector);
 

@@ -221,3 +221,11 @@ double sv_detector_seconds(const SvDetector *detector) {
     return detector->seconds - detector->host.parcels.waited - detector->host.errands.waited -
            detector->delivery.post.waited;
 }
+SvCrossings sv_visit_crossings(SvDetector *detector, const SvVec3 *positions,
+                               const SvVec3 *obstacle_positions,
+                               void (*visit)(const SvCrossings *one, void *context),
+                               void *context) {
+    for (int thread = 0; thread < detector->threads; thread++)
+        detector->workers[thread].tally = (SvTally){.visit = visit, .context = context};
+    return sv_count_crossings(detector, positions, obstacle_positions);
+}
