@@ -120,21 +120,8 @@ static void sum_diagonal(SvMatrix *a, int patch) {
 }
 
 static void invert(const SvBlock *blocks, SvRange rows, SvInverse *inverses) {
-    for (SvIndex i = rows.begin; i < rows.end; i++) {
-        const float *at = blocks[i].at;
-        // The shift covers the rounding of the sums, which could else turn a soft direction
-        // negative.
-        double shift = 1e-6 * (at[0] + at[1] + at[2]);
-        double xx = at[0] + shift, yy = at[1] + shift, zz = at[2] + shift;
-        double xy = at[3], yz = at[4], zx = at[5];
-        double minor_xx = yy * zz - yz * yz, minor_xy = yz * zx - xy * zz,
-               minor_zx = xy * yz - yy * zx;
-        double determinant = xx * minor_xx + xy * minor_xy + zx * minor_zx;
-        double scale = determinant > 0 ? 1 / determinant : 0;
-        inverses[i] = (SvInverse){
-            sv_quad(sv_scale(scale, (SvVec3){minor_xx, xx * zz - zx * zx, xx * yy - xy * xy})),
-            sv_quad(sv_scale(scale, (SvVec3){minor_xy, xy * zx - xx * yz, minor_zx}))};
-    }
+    for (SvIndex i = rows.begin; i < rows.end; i++)
+        sv_invert_block(sv_load_quad(blocks[i].at), sv_load_quad(blocks[i].at + 3), &inverses[i]);
 }
 
 // y_j -= A_ji x_i over a run of blocks.
@@ -175,6 +162,53 @@ static void sweep_up(const SvMatrix *a, const SvInverse *inverses, SvRange rows,
     restore_mode(mode);
 }
 
+static bool factorise(const SvMatrix *a, int patch, float caution, const SvIncomplete *factor) {
+    unsigned mode = flush_denormals();
+    bool definite = sv_factorise(a, patch, caution, factor);
+    restore_mode(mode);
+    return definite;
+}
+
+static void substitute(const SvMatrix *a, const SvIncomplete *factor, SvRange rows, const SvQuad *b,
+                       SvQuad *work, SvQuad *restrict x, SvQuad *restrict total) {
+    const SvIndex *start = a->start, *columns = a->columns;
+    const SvBlock *blocks = factor->lower;
+    const SvInverse *pivots = factor->pivots;
+    unsigned mode = flush_denormals();
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        prefetch_row(&blocks[start[i]], 1);
+        work[i] = gather_row(blocks, columns, start[i], start[i + 1], work, b[i]);
+        x[i] = sv_inverse_times(&pivots[i], work[i]);
+    }
+    for (SvIndex i = rows.end - 1; i >= rows.begin; i--) {
+        prefetch_row(&blocks[start[i]], -1);
+        scatter_row(blocks, columns, start[i], start[i + 1], x[i], x);
+        if (total)
+            total[i] += x[i];
+    }
+    restore_mode(mode);
+}
+
+static void find_residual(const SvMatrix *a, SvRange rows, const SvQuad *b,
+                          const SvQuad *restrict x, SvQuad *residual) {
+    const SvIndex *start = a->start, *columns = a->columns;
+    const SvBlock *blocks = a->blocks, *diagonal = a->blocks + a->diagonal_slot;
+    unsigned mode = flush_denormals();
+    for (SvIndex i = rows.begin; i < rows.end; i++) {
+        SvQuad own = x[i];
+        SvProducts sum = {{-b[i]}};
+        sv_add_product(&sum, &diagonal[i], own);
+        prefetch_row(&blocks[start[i]], 1);
+        for (ptrdiff_t k = start[i], end = start[i + 1]; k < end; k++) {
+            sv_add_product(&sum, &blocks[k], x[columns[k]]);
+            residual[columns[k]] =
+                sv_less_transposed_product(residual[columns[k]], &blocks[k], own);
+        }
+        residual[i] = -sv_products_total(sum);
+    }
+    restore_mode(mode);
+}
+
 static void sum_quads(const SvSums *sums, SvRange range, const SvQuad *sources, SvQuad *results) {
     const SvTerm *terms = sums->terms;
     unsigned mode = flush_denormals();
@@ -187,42 +221,26 @@ static void sum_quads(const SvSums *sums, SvRange range, const SvQuad *sources, 
     restore_mode(mode);
 }
 
-// A block's three wrapped diagonals.
-typedef struct Diagonals {
-    SvQuad of[3];
-} Diagonals;
-
-static inline Diagonals sum_of(const SvSums *sums, ptrdiff_t which, const SvBlock *sources) {
+static inline SvDiagonals sum_of(const SvSums *sums, ptrdiff_t which, const SvBlock *sources) {
     const SvTerm *terms = sums->terms;
-    Diagonals sum = {0};
+    SvDiagonals sum = {0};
     for (ptrdiff_t k = sums->start[which], end = sums->start[which + 1]; k < end; k++)
-        for (int d = 0; d < 3; d++)
-            sum.of[d] += terms[k].weight * sv_load_quad(sources[terms[k].source].at + 3 * d);
+        sum = sv_plus_block(sum, terms[k].weight, sv_load_block(&sources[terms[k].source]));
     return sum;
-}
-
-static inline void store_block(SvBlock *block, SvQuad main, SvQuad upper, SvQuad lower) {
-    sv_store_quad(block->at, SV_SHUFFLE(main, upper, 0, 1, 2, 4));
-    sv_store_quad(block->at + 4, SV_SHUFFLE(upper, lower, 1, 2, 4, 5));
-    block->at[8] = lower[2];
 }
 
 static void sum_blocks(const SvSums *sums, SvRange range, const SvBlock *sources,
                        SvBlock *results) {
-    for (SvIndex r = range.begin; r < range.end; r++) {
-        Diagonals sum = sum_of(sums, r, sources);
-        store_block(&results[r], sum.of[0], sum.of[1], sum.of[2]);
-    }
+    for (SvIndex r = range.begin; r < range.end; r++)
+        sv_store_block(&results[r], sum_of(sums, r, sources));
 }
 
 static void sum_block_pairs(const SvSums *sums, SvRange range, const SvBlock *sources,
                             SvBlock *results) {
     unsigned mode = flush_denormals();
-    for (ptrdiff_t r = range.begin; r < range.end; r++) {
-        Diagonals plain = sum_of(sums, 2 * r, sources), turned = sum_of(sums, 2 * r + 1, sources);
-        store_block(&results[r], plain.of[0] + turned.of[0], plain.of[1] + sv_yzx(turned.of[2]),
-                    plain.of[2] + sv_zxy(turned.of[1]));
-    }
+    for (ptrdiff_t r = range.begin; r < range.end; r++)
+        sv_store_block(&results[r], sv_plus_block(sum_of(sums, 2 * r, sources), 1,
+                                                  sv_turned(sum_of(sums, 2 * r + 1, sources))));
     restore_mode(mode);
 }
 
@@ -237,5 +255,6 @@ static void prolong(const SvParents *parents, SvRange rows, const SvQuad *coarse
 }
 
 const SvBlockKernels SV_FOR_THIS_SET(sv_block_kernels) = {
-    multiply, multiply_border, subtract_border, sum_diagonal,    invert, sweep_down,
-    sweep_up, sum_quads,       sum_blocks,      sum_block_pairs, prolong};
+    multiply,   multiply_border, subtract_border, sum_diagonal, invert,
+    sweep_down, sweep_up,        factorise,       substitute,   find_residual,
+    sum_quads,  sum_blocks,      sum_block_pairs, prolong};

@@ -5,7 +5,7 @@
 #ifndef SV_SOLVER_BLOCK_KERNELS_H
 #define SV_SOLVER_BLOCK_KERNELS_H
 
-#include "solver/matrix.h"
+#include "solver/incomplete.h"
 
 typedef struct SvTerm {
     SvIndex source;
@@ -43,6 +43,15 @@ typedef struct SvBlockKernels {
     // A backward sweep from the given x, without the border. It uses up b.
     void (*sweep_up)(const SvMatrix *a, const SvInverse *inverses, SvRange rows, SvQuad *b,
                      SvQuad *x);
+
+    // See sv_factorise.
+    bool (*factorise)(const SvMatrix *a, int patch, float caution, const SvIncomplete *factor);
+    // x = (L D L^T)^-1 b, which is also added to `total` unless that is NULL. `work` may be b.
+    void (*substitute)(const SvMatrix *a, const SvIncomplete *factor, SvRange rows, const SvQuad *b,
+                       SvQuad *work, SvQuad *x, SvQuad *total);
+    // residual = b - A x, without the border. It may take the place of b.
+    void (*find_residual)(const SvMatrix *a, SvRange rows, const SvQuad *b, const SvQuad *x,
+                          SvQuad *residual);
 
     void (*sum_quads)(const SvSums *sums, SvRange range, const SvQuad *sources, SvQuad *results);
     void (*sum_blocks)(const SvSums *sums, SvRange range, const SvBlock *sources, SvBlock *results);

@@ -14,7 +14,8 @@ static const double EXACT_BELOW = 1e-6;
 
 struct SvLinearSolver {
     SvArena arena;
-    bool plain;     // the `petsc` path
+    bool plain; // the `petsc` path
+    bool tunes; // only plain CG notices a cycle that is indefinite, so only it gets the bolder one
     double decades; // by which a solve lowers the residual
     SvMatrix matrix;
     SvOperator product;
@@ -114,6 +115,9 @@ SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *
     SV_PETSC(KSPGetTolerances(solver->ksp, &tolerance, NULL, NULL, NULL));
 
     solver->decades = fmax(1, -log10(tolerance));
+    PetscBool is_cg;
+    SV_PETSC(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPCG, &is_cg));
+    solver->tunes = is_cg && settings->preconditioner == SV_PC_MULTILEVEL;
 
     SvLayout layout = layout_of(subdomain);
     solver->matrix = sv_matrix_create(&solver->arena, &layout, &pattern->graph,
@@ -151,8 +155,8 @@ SvMatrix *sv_linear_matrix(SvLinearSolver *solver) {
     return &solver->matrix;
 }
 
-int *sv_linear_sweeps(SvLinearSolver *solver) {
-    return solver->shell.hierarchy ? sv_hierarchy_sweeps(solver->shell.hierarchy) : NULL;
+double *sv_linear_caution(SvLinearSolver *solver) {
+    return solver->shell.hierarchy ? sv_hierarchy_caution(solver->shell.hierarchy) : NULL;
 }
 
 const SvHierarchy *sv_linear_hierarchy(const SvLinearSolver *solver) {
@@ -177,8 +181,8 @@ SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error) {
                                   code != 0 ? code : KSPSetUpOnBlocks(solver->ksp), error);
 }
 
-SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int *iterations,
-                         SvError *error) {
+static SvStatus run_krylov(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, PetscInt *count,
+                           KSPConvergedReason *reason, SvError *error) {
     SV_PETSC(VecPlaceArray(solver->b, (const PetscScalar *)b));
     SV_PETSC(VecPlaceArray(solver->x, (const PetscScalar *)x));
     PetscErrorCode code = KSPSolve(solver->ksp, solver->b, solver->x);
@@ -186,13 +190,21 @@ SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int
     SV_TRY(sv_check_petsc_options(solver->matrix.layout.comm, code, error));
     SV_PETSC(VecResetArray(solver->b));
     SV_PETSC(VecResetArray(solver->x));
+    SV_PETSC(KSPGetIterationNumber(solver->ksp, count));
+    SV_PETSC(KSPGetConvergedReason(solver->ksp, reason));
+    return SV_OK;
+}
 
-    PetscInt count;
-    KSPConvergedReason reason;
-    SV_PETSC(KSPGetIterationNumber(solver->ksp, &count));
-    SV_PETSC(KSPGetConvergedReason(solver->ksp, &reason));
-    *iterations += (int)count;
-    if (solver->shell.hierarchy)
+SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int *iterations,
+                         SvError *error) {
+    PetscInt count = 0;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    do {
+        SV_TRY(run_krylov(solver, b, x, &count, &reason, error));
+        *iterations += (int)count;
+    } while (reason < 0 && reason != KSP_DIVERGED_ITS && solver->tunes &&
+             sv_hierarchy_back_off(solver->shell.hierarchy));
+    if (solver->tunes)
         sv_hierarchy_tune(solver->shell.hierarchy, count / solver->decades);
     if (reason < 0)
         return sv_fail(error, SV_FAILED, "the linear solve stopped after %d iterations (%s)",

@@ -25,8 +25,8 @@ const char *sv_linear_warning(const SvLinearSolver *solver);
 // The matrix to assemble into.
 SvMatrix *sv_linear_matrix(SvLinearSolver *solver);
 
-// All that one solve hands on to the next: the cycle's number of sweeps. NULL without a cycle.
-int *sv_linear_sweeps(SvLinearSolver *solver);
+// All that one solve hands on to the next: see sv_hierarchy_caution. NULL without a cycle.
+double *sv_linear_caution(SvLinearSolver *solver);
 
 // NULL without a cycle.
 const SvHierarchy *sv_linear_hierarchy(const SvLinearSolver *solver);

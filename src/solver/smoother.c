@@ -7,15 +7,36 @@ SvSmoother sv_smoother_create(SvArena *arena, SvMatrix *matrix, const SvBlockKer
                         SV_NEW(arena, float, matrix->row_count),
                         SV_NEW(arena, SvIndex, matrix->row_count),
                         SV_NEW(arena, SvIndex, matrix->layout.patch_count),
-                        SV_NEW(arena, SvQuad, matrix->column_count)};
+                        .arena = arena};
 }
 
 void sv_smoother_prepare(SvSmoother *smoother) {
     SvMatrix *matrix = smoother->matrix;
+    smoother->factorised = false;
     SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
         smoother->kernels->sum_diagonal(matrix, patch);
         smoother->kernels->invert(matrix->blocks + matrix->diagonal_slot,
                                   sv_patch_rows(&matrix->layout, patch), smoother->inverses);
+    }
+}
+
+void sv_smoother_factorise(SvSmoother *smoother, double caution) {
+    enum { MOST_DOUBLINGS = 8 }; // after which the matrix is not finite, and the solve will say so
+    SvMatrix *matrix = smoother->matrix;
+    if (!smoother->change) {
+        smoother->change = SV_NEW(smoother->arena, SvQuad, matrix->row_count + 1);
+        smoother->factor =
+            (SvIncomplete){SV_NEW(smoother->arena, SvBlock, matrix->start[matrix->row_count] + 1),
+                           smoother->inverses, smoother->damped};
+    }
+    smoother->factorised = true;
+    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+        smoother->kernels->sum_diagonal(matrix, patch);
+        smoother->damped_end[patch] = matrix->layout.patch_start[patch];
+        for (int doublings = 0; doublings <= MOST_DOUBLINGS; doublings++)
+            if (smoother->kernels->factorise(matrix, patch, (float)ldexp(caution, doublings),
+                                             &smoother->factor))
+                break;
     }
 }
 
@@ -107,37 +128,32 @@ static void subtract_remainder(const SvSmoother *smoother, SvQuad *x, SvQuad *y)
     }
 }
 
-void sv_smooth_down(const SvSmoother *smoother, int sweeps, const SvQuad *b, SvQuad *x,
-                    SvQuad *residual) {
+void sv_smooth_down(const SvSmoother *smoother, const SvQuad *b, SvQuad *x, SvQuad *residual) {
     const SvMatrix *matrix = smoother->matrix;
-    // Later sweeps start from zero too, on the residual, and so also read each block only once.
-    for (int sweep = 0; sweep < sweeps; sweep++) {
-        SvQuad *change = sweep == 0 ? x : smoother->change;
-        SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
-            SvRange rows = sv_patch_rows(&matrix->layout, patch);
-            smoother->kernels->sweep_down(matrix, smoother->inverses, rows,
-                                          sweep == 0 ? b : residual, change, residual);
-            for (SvIndex i = rows.begin; sweep > 0 && i < rows.end; i++)
-                x[i] += change[i];
+    const SvBlockKernels *kernels = smoother->kernels;
+    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+        SvRange rows = sv_patch_rows(&matrix->layout, patch);
+        if (smoother->factorised) {
+            kernels->substitute(matrix, &smoother->factor, rows, b, residual, x, NULL);
+            kernels->find_residual(matrix, rows, b, x, residual);
+        } else {
+            kernels->sweep_down(matrix, smoother->inverses, rows, b, x, residual);
         }
-        subtract_remainder(smoother, change, residual);
     }
+    subtract_remainder(smoother, x, residual);
 }
 
-void sv_smooth_up(const SvSmoother *smoother, int sweeps, SvQuad *b, SvQuad *x) {
+void sv_smooth_up(const SvSmoother *smoother, SvQuad *b, SvQuad *x) {
     const SvMatrix *matrix = smoother->matrix;
-    for (int left = sweeps - 1; left >= 0; left--) {
-        SvQuad *spent = left == 0 ? b : smoother->change;
-        if (left > 0) {
-            SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
-                SvRange rows = sv_patch_rows(&matrix->layout, patch);
-                memcpy(spent + rows.begin, b + rows.begin,
-                       (size_t)(rows.end - rows.begin) * sizeof *b);
-            }
+    const SvBlockKernels *kernels = smoother->kernels;
+    subtract_remainder(smoother, x, b);
+    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+        SvRange rows = sv_patch_rows(&matrix->layout, patch);
+        if (smoother->factorised) {
+            kernels->find_residual(matrix, rows, b, x, b);
+            kernels->substitute(matrix, &smoother->factor, rows, b, b, smoother->change, x);
+        } else {
+            kernels->sweep_up(matrix, smoother->inverses, rows, b, x);
         }
-        subtract_remainder(smoother, x, spent);
-        SV_IN_PARALLEL (patch, matrix->layout.patch_count)
-            smoother->kernels->sweep_up(matrix, smoother->inverses,
-                                        sv_patch_rows(&matrix->layout, patch), spent, x);
     }
 }

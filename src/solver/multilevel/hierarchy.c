@@ -22,7 +22,7 @@ typedef struct Level {
 struct SvHierarchy {
     SvArena arena;
     int count;
-    int sweeps; // on the finest level, before and after the coarse correction
+    double caution;
     Level levels[MOST_LEVELS];
     bool direct; // the last level is factorised, not just smoothed
     SvCholesky cholesky;
@@ -62,7 +62,7 @@ SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
                                  const SvSubdomain *subdomain) {
     SvHierarchy *hierarchy = sv_allocate(1, sizeof *hierarchy);
     hierarchy->levels[hierarchy->count++].smoother = finest;
-    hierarchy->sweeps = 1;
+
     SvArena scratch = {0};
     SvLevelMesh mesh = {finest->matrix, *pattern,
                         SV_NEW(&scratch, SvSite, finest->matrix->column_count)};
@@ -111,37 +111,53 @@ SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth) {
     return (SvLevelView){level->smoother->matrix, &level->transfer, is_direct(hierarchy, depth)};
 }
 
-void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
-    for (int depth = 0; depth < hierarchy->count; depth++) {
-        Level *level = &hierarchy->levels[depth];
-        if (depth > 0) {
-            const SvMatrix *fine = level[-1].smoother->matrix;
-            sv_galerkin_update(&level->galerkin, &level->transfer, fine, &level->matrix);
-            sv_coarsen_links(&level->links, &level->transfer, fine, &level->matrix);
-        }
-        if (is_direct(hierarchy, depth)) {
-            sv_cholesky_factor(&hierarchy->cholesky, &level->matrix);
-        } else {
-            sv_smoother_prepare(level->smoother);
-            sv_smoother_damp_border(level->smoother);
-        }
+static void prepare_level(SvHierarchy *hierarchy, int depth) {
+    Level *level = &hierarchy->levels[depth];
+    if (is_direct(hierarchy, depth)) {
+        sv_cholesky_factor(&hierarchy->cholesky, &level->matrix);
+    } else if (hierarchy->caution > 0) {
+        sv_smoother_factorise(level->smoother, hierarchy->caution);
+    } else {
+        sv_smoother_prepare(level->smoother);
+        sv_smoother_damp_border(level->smoother);
     }
 }
 
-// Flat cloth needs one sweep. Wrinkles have soft shapes that no coarse level can hold, and there a
-// further sweep saves about as much as it costs, and a quarter of the global reductions. Links make
-// each sweep dearer, so with them more iterations are put up with.
-void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade) {
-    enum { MOST_SWEEPS = 4 };
-    double too_slow = hierarchy->levels[0].smoother->matrix->links.present ? 7.5 : 5;
-    if (iterations_per_decade > too_slow && hierarchy->sweeps < MOST_SWEEPS)
-        hierarchy->sweeps++;
-    else if (iterations_per_decade < 0.7 * too_slow && hierarchy->sweeps > 1)
-        hierarchy->sweeps--;
+void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
+    prepare_level(hierarchy, 0);
+    for (int depth = 1; depth < hierarchy->count; depth++) {
+        Level *level = &hierarchy->levels[depth];
+        const SvMatrix *fine = level[-1].smoother->matrix;
+        sv_galerkin_update(&level->galerkin, &level->transfer, fine, &level->matrix);
+        sv_coarsen_links(&level->links, &level->transfer, fine, &level->matrix);
+        prepare_level(hierarchy, depth);
+    }
 }
 
-int *sv_hierarchy_sweeps(SvHierarchy *hierarchy) {
-    return &hierarchy->sweeps;
+double *sv_hierarchy_caution(SvHierarchy *hierarchy) {
+    return &hierarchy->caution;
+}
+
+// Gauss-Seidel is the cheaper on flat or taut cloth. Wrinkles have soft shapes that no coarse level
+// can hold, and there the factorisation takes a third of the iterations.
+void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade) {
+    const double too_slow = 4, needlessly_fast = 1.3, easing = 0.98;
+    if (hierarchy->caution == 0)
+        hierarchy->caution = iterations_per_decade > too_slow ? 1 : 0;
+    else
+        hierarchy->caution =
+            iterations_per_decade < needlessly_fast ? 0 : fmax(1, easing * hierarchy->caution);
+}
+
+// It ends with Gauss-Seidel, which always converges.
+bool sv_hierarchy_back_off(SvHierarchy *hierarchy) {
+    const double growth = 1.6, most = 8;
+    if (hierarchy->caution == 0)
+        return false;
+    hierarchy->caution = hierarchy->caution < most ? growth * hierarchy->caution : 0;
+    for (int depth = 0; depth < hierarchy->count; depth++)
+        prepare_level(hierarchy, depth);
+    return true;
 }
 
 static void cycle(const SvHierarchy *hierarchy, int depth) {
@@ -150,14 +166,13 @@ static void cycle(const SvHierarchy *hierarchy, int depth) {
         sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
         return;
     }
-    int sweeps = sv_level_sweeps(hierarchy->sweeps, depth);
-    sv_smooth_down(level->smoother, sweeps, level->b, level->x, level->residual);
+    sv_smooth_down(level->smoother, level->b, level->x, level->residual);
     if (depth + 1 < hierarchy->count) {
         sv_restrict(&below->transfer, level->residual, below->b);
         cycle(hierarchy, depth + 1);
         sv_prolong(&below->transfer, below->x, level->x);
     }
-    sv_smooth_up(level->smoother, sweeps, level->b, level->x);
+    sv_smooth_up(level->smoother, level->b, level->x);
 }
 
 void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work) {

@@ -20,16 +20,16 @@ void sv_hierarchy_destroy(SvHierarchy *hierarchy);
 // Call after each change of the finest matrix.
 void sv_hierarchy_prepare(SvHierarchy *hierarchy);
 
-// Sets the next solve's number of sweeps by how fast the residual fell in the last. Not collective.
+// The smoother of the next sv_hierarchy_prepare: 0 for Gauss-Seidel, and from 1 up the incomplete
+// factorisation with that caution. It may be changed, to the same on all ranks. Not collective.
+double *sv_hierarchy_caution(SvHierarchy *hierarchy);
+
+// Chooses it by how fast the residual fell in the last solve. Not collective.
 void sv_hierarchy_tune(SvHierarchy *hierarchy, double iterations_per_decade);
 
-// That number, which may be changed. Not collective.
-int *sv_hierarchy_sweeps(SvHierarchy *hierarchy);
-
-// How many sweeps the level at `depth` makes when the finest makes `finest`.
-static inline int sv_level_sweeps(int finest, int depth) {
-    return depth == 0 ? finest : (finest + 1) / 2;
-}
+// After a solve that found the cycle indefinite, prepares a safer one, or returns false if there is
+// none.
+bool sv_hierarchy_back_off(SvHierarchy *hierarchy);
 
 // A level as it is built. The finest, at depth 0, has no transfer.
 typedef struct SvLevelView {
