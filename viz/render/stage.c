@@ -1,0 +1,201 @@
+#include "viz/render/stage.h"
+
+#include <stdlib.h>
+
+#include "viz/render/palette.h"
+#include "viz/render/solids.h"
+
+static const double CREASE_COSINE = 0.85; // an obstacle's sharper edges are drawn sharp
+static const double SMALLEST_UNIT = 1e-6; // m
+
+Stage stage_create(void) {
+    return (Stage){.reach = box_empty(), .unit = 1};
+}
+
+void stage_destroy(Stage *stage) {
+    free(stage->vertices.items);
+    free(stage->triangles.items);
+    sv_arena_free(&stage->scratch);
+}
+
+SvVec3 stage_point(const Stage *stage, SvVec3 world) {
+    return sv_scale(1 / stage->unit, sv_sub(world, stage->origin));
+}
+
+// The box only grows, so the camera is steady, until the cloth is lost in it.
+static void frame(Stage *stage, const SvSnapshot *snapshot) {
+    Box cloth = box_of_mesh(&snapshot->cloth);
+    if (box_is_empty(cloth))
+        cloth = (Box){{0, 0, 0}, {0, 0, 0}};
+    stage->reach = box_union(cloth, stage->reach);
+    if (box_radius(stage->reach) > 4 * box_radius(cloth))
+        stage->reach = cloth;
+    Box nearby = box_grown(stage->reach, 2.5 * box_radius(stage->reach));
+    Box box = box_union(stage->reach, box_overlap(nearby, box_of_mesh(&snapshot->obstacles)));
+    for (size_t s = 0; s < snapshot->solids.count; s++)
+        box = box_union(box, box_overlap(nearby, solid_box(&snapshot->solids.items[s])));
+    stage->box = box_grown(box, SMALLEST_UNIT);
+    stage->origin = box_centre(stage->box);
+    stage->unit = box_radius(stage->box);
+}
+
+static bool is_level_plane(const SvSolid *solid) {
+    return solid->shape == SV_PLANE && sv_normalize(solid->extent).y > 1 - 1e-9;
+}
+
+// Without a floor of the scene's, obstacles stand on ours, and cloth hangs above it.
+static void lay_floor(Stage *stage, const SvSolids *solids) {
+    stage->real_floor = false;
+    bool hangs = stage->reach.low.y < stage->box.low.y + 0.01 * stage->unit;
+    stage->floor = stage_point(stage, stage->box.low).y - (hangs ? 0.12 : 0);
+    for (size_t s = 0; s < solids->count; s++) {
+        double height = stage_point(stage, solids->items[s].point).y;
+        if (is_level_plane(&solids->items[s]) && (!stage->real_floor || height > stage->floor)) {
+            stage->floor = height;
+            stage->real_floor = true;
+        }
+    }
+}
+
+static void set_floats(float *floats, SvVec3 vector) {
+    floats[0] = (float)vector.x;
+    floats[1] = (float)vector.y;
+    floats[2] = (float)vector.z;
+}
+
+static void set_colour(uint8_t *bytes, uint32_t colour) {
+    for (int k = 0; k < 3; k++)
+        bytes[k] = (uint8_t)(colour >> (16 - 8 * k));
+}
+
+// Twice the area, along the normal.
+static SvVec3 area_vector(const SvMesh *mesh, SvTriangle triangle) {
+    SvVec3 corner = mesh->positions[triangle.v[0]];
+    return sv_cross(sv_sub(mesh->positions[triangle.v[1]], corner),
+                    sv_sub(mesh->positions[triangle.v[2]], corner));
+}
+
+// A face counts by its area.
+static SvVec3 *vertex_normals(SvArena *arena, const SvMesh *mesh) {
+    SvVec3 *normals = SV_NEW(arena, SvVec3, mesh->vertex_count);
+    for (SvIndex t = 0; t < mesh->triangle_count; t++) {
+        SvVec3 area = area_vector(mesh, mesh->triangles[t]);
+        for (int k = 0; k < 3; k++)
+            normals[mesh->triangles[t].v[k]] = sv_add(normals[mesh->triangles[t].v[k]], area);
+    }
+    for (SvIndex i = 0; i < mesh->vertex_count; i++)
+        normals[i] = sv_normalize(normals[i]);
+    return normals;
+}
+
+// With `creased`, a corner whose face is far from the vertex's normal gets a vertex of its own.
+static void add_mesh(Stage *stage, const SvMesh *mesh, bool creased) {
+    const SvVec3 *normals = vertex_normals(&stage->scratch, mesh);
+    SvIndex first = (SvIndex)stage->vertices.count;
+    for (SvIndex i = 0; i < mesh->vertex_count; i++) {
+        StageVertex vertex = {0};
+        set_floats(vertex.position, stage_point(stage, mesh->positions[i]));
+        set_floats(vertex.normal, normals[i]);
+        SV_PUSH(stage->vertices, vertex);
+    }
+    for (SvIndex t = 0; t < mesh->triangle_count; t++) {
+        SvTriangle triangle = mesh->triangles[t];
+        SvVec3 face = creased ? sv_normalize(area_vector(mesh, triangle)) : (SvVec3){0};
+        for (int k = 0; k < 3; k++) {
+            bool sharp = creased && sv_dot(face, normals[triangle.v[k]]) < CREASE_COSINE;
+            triangle.v[k] += first;
+            if (!sharp)
+                continue;
+            StageVertex copy = stage->vertices.items[triangle.v[k]];
+            set_floats(copy.normal, face);
+            triangle.v[k] = (SvIndex)SV_PUSH(stage->vertices, copy);
+        }
+        SV_PUSH(stage->triangles, triangle);
+    }
+}
+
+static SvIndex find_root(SvIndex *parent, SvIndex i) {
+    while (parent[i] != i)
+        i = parent[i] = parent[parent[i]];
+    return i;
+}
+
+// Numbers the connected pieces in the order of the run's files, so that neither the partition nor
+// the detail changes their colours.
+typedef struct Piece {
+    SvGlobal first_input;
+    SvIndex root;
+} Piece;
+
+static int compare_pieces(const void *a, const void *b) {
+    SvGlobal x = ((const Piece *)a)->first_input, y = ((const Piece *)b)->first_input;
+    return (x > y) - (x < y);
+}
+
+static SvGlobal input_number(const SvSnapshot *snapshot, SvIndex i) {
+    return snapshot->input ? snapshot->input[i] : i;
+}
+
+static const SvIndex *number_pieces(SvArena *arena, const SvSnapshot *snapshot) {
+    const SvMesh *mesh = &snapshot->cloth;
+    SvIndex *parent = SV_NEW(arena, SvIndex, mesh->vertex_count);
+    for (SvIndex i = 0; i < mesh->vertex_count; i++)
+        parent[i] = i;
+    for (SvIndex t = 0; t < mesh->triangle_count; t++)
+        for (int k = 1; k < 3; k++) {
+            SvIndex a = find_root(parent, mesh->triangles[t].v[0]);
+            SvIndex b = find_root(parent, mesh->triangles[t].v[k]);
+            bool a_leads = input_number(snapshot, a) < input_number(snapshot, b);
+            parent[a_leads ? b : a] = a_leads ? a : b;
+        }
+    SV_LIST(Piece) pieces = {0};
+    SvIndex *numbers = SV_NEW(arena, SvIndex, mesh->vertex_count);
+    for (SvIndex t = 0; t < mesh->triangle_count; t++) {
+        SvIndex root = find_root(parent, mesh->triangles[t].v[0]);
+        if (numbers[root]++ == 0)
+            SV_PUSH(pieces, (Piece){input_number(snapshot, root), root});
+    }
+    if (pieces.count > 0)
+        qsort(pieces.items, pieces.count, sizeof(Piece), compare_pieces);
+    for (size_t p = 0; p < pieces.count; p++)
+        numbers[pieces.items[p].root] = (SvIndex)p;
+    for (SvIndex i = 0; i < mesh->vertex_count; i++)
+        numbers[i] = numbers[find_root(parent, i)];
+    free(pieces.items);
+    return numbers;
+}
+
+static void add_cloth(Stage *stage, const SvSnapshot *snapshot) {
+    add_mesh(stage, &snapshot->cloth, false);
+    const SvIndex *pieces = number_pieces(&stage->scratch, snapshot);
+    for (SvIndex i = 0; i < snapshot->cloth.vertex_count; i++) {
+        StageVertex *vertex = &stage->vertices.items[i];
+        vertex->strain = (float)snapshot->strain[i];
+        vertex->speed = (float)snapshot->speed[i];
+        set_colour(vertex->fabric, fabric_colour(pieces[i]));
+        set_colour(vertex->rank, rank_colour(snapshot->rank[i]));
+    }
+}
+
+static void add_solids(Stage *stage, const SvSolids *solids, bool planes) {
+    int sectors = solids->count <= 8 ? 96 : solids->count <= 100 ? 40 : 20;
+    for (const SvSolid *solid = solids->items; solid < solids->items + solids->count; solid++)
+        if ((solid->shape == SV_PLANE) == planes && !is_level_plane(solid)) {
+            SvMesh mesh = solid_mesh(&stage->scratch, solid, sectors, stage->box);
+            add_mesh(stage, &mesh, false);
+        }
+}
+
+void stage_set(Stage *stage, const SvSnapshot *snapshot) {
+    frame(stage, snapshot);
+    lay_floor(stage, &snapshot->solids);
+    sv_arena_recycle(&stage->scratch);
+    stage->vertices.count = stage->triangles.count = 0;
+    add_cloth(stage, snapshot);
+    stage->layer_start[LAYER_SOLIDS] = stage->triangles.count;
+    add_mesh(stage, &snapshot->obstacles, true);
+    add_solids(stage, &snapshot->solids, false);
+    stage->layer_start[LAYER_WALLS] = stage->triangles.count;
+    add_solids(stage, &snapshot->solids, true);
+    stage->layer_start[LAYER_COUNT] = stage->triangles.count;
+}

@@ -1,0 +1,115 @@
+#include "viz/source/playback.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static const double USUAL_FPS = 25;
+
+static void read_scene(Playback *playback) {
+    SvError error;
+    SvPath path = sv_path("%s/scene.yaml", playback->reader.directory.text);
+    if (sv_scene_read(path.text, 0, NULL, &playback->scene, &error) != SV_OK)
+        fprintf(stderr, "selvedge-view: warning: planes, spheres and cylinders are left out: %s\n",
+                error.message);
+    playback->fps = playback->scene ? playback->scene->fps : USUAL_FPS;
+}
+
+static void read_owners(Playback *playback) {
+    SvSnapshot *snapshot = &playback->snapshot;
+    const int32_t *owners = sv_run_reader_owners(&playback->reader);
+    snapshot->rank = SV_NEW(&snapshot->arena, int32_t, snapshot->cloth.vertex_count);
+    for (SvIndex i = 0; owners && i < snapshot->cloth.vertex_count; i++) {
+        snapshot->rank[i] = SV_MAX(SV_MIN(owners[playback->cloth.kept[i]], INT32_MAX - 1), 0);
+        snapshot->outline.rank_count = SV_MAX(snapshot->outline.rank_count, snapshot->rank[i] + 1);
+    }
+}
+
+SvStatus playback_open(Playback *playback, const char *directory, int detail, SvError *error) {
+    playback_close(playback);
+    SvStatus status = sv_run_reader_open(directory, &playback->reader, error);
+    if (status != SV_OK) {
+        playback_close(playback);
+        return status;
+    }
+    const SvMesh *meshes = playback->reader.meshes;
+    SvIndex budget = detail == EVERY_VERTEX ? INT32_MAX : sv_detail_budget(detail);
+    playback->cloth = sv_sample_whole(&meshes[SV_SURFACE_CLOTH], budget);
+    playback->obstacles = sv_sample_whole(&meshes[SV_SURFACE_OBSTACLES], budget);
+    playback->snapshot = (SvSnapshot){
+        .outline = {.detail = detail, .total_vertices = meshes[SV_SURFACE_CLOTH].vertex_count},
+        .cloth = playback->cloth.mesh,
+        .obstacles = playback->obstacles.mesh,
+        .strain = playback->cloth.strain,
+        .speed = playback->cloth.speed};
+    playback->neighbour =
+        SV_NEW(&playback->snapshot.arena, SvVec3, playback->cloth.mesh.vertex_count);
+    playback->frame = SV_NONE;
+    read_scene(playback);
+    read_owners(playback);
+    playback_refresh(playback);
+    return SV_OK;
+}
+
+void playback_close(Playback *playback) {
+    sv_snapshot_free(&playback->snapshot);
+    sv_arena_free(&playback->cloth.arena);
+    sv_arena_free(&playback->obstacles.arena);
+    free(playback->steps.items);
+    sv_scene_free(playback->scene);
+    sv_run_reader_close(&playback->reader);
+    *playback = (Playback){0};
+}
+
+bool playback_refresh(Playback *playback) {
+    sv_run_reader_refresh(&playback->reader);
+    int count = playback->reader.frame_counts[SV_SURFACE_CLOTH];
+    if (count == playback->frame_count || count == 0)
+        return false;
+    playback->frame_count = count;
+    playback->snapshot.outline.duration = (count - 1) / playback->fps;
+    step_table_read(sv_path("%s/" SV_STEPS_FILE, playback->reader.directory.text).text,
+                    &playback->steps);
+    return true;
+}
+
+static SvStatus load(Playback *playback, int frame, SvError *error) {
+    playback->frame = SV_NONE;
+    SV_TRY(sv_run_reader_seek(&playback->reader, frame, error));
+    sv_sample_move(&playback->cloth, playback->reader.meshes[SV_SURFACE_CLOTH].positions);
+    playback->frame = frame;
+    return SV_OK;
+}
+
+SvStatus playback_seek(Playback *playback, int frame, SvError *error) {
+    SvSample *cloth = &playback->cloth;
+    const SvRunReader *reader = &playback->reader;
+    int neighbour = frame > 0 ? frame - 1 : 1;
+    bool compared = playback->frame == neighbour || load(playback, neighbour, error) == SV_OK;
+    double then = reader->time;
+    memcpy(playback->neighbour, cloth->mesh.positions,
+           (size_t)cloth->mesh.vertex_count * sizeof(SvVec3));
+    SV_TRY(load(playback, frame, error));
+    double rate = compared && reader->time != then ? 1 / fabs(reader->time - then) : 0;
+    for (SvIndex i = 0; i < cloth->mesh.vertex_count; i++)
+        cloth->speed[i] = rate * sv_distance(cloth->mesh.positions[i], playback->neighbour[i]);
+    const SvMesh *whole = &reader->meshes[SV_SURFACE_CLOTH];
+    sv_sample_measure_strain(cloth, whole->positions, whole->vertex_count, NULL);
+    sv_sample_move(&playback->obstacles, reader->meshes[SV_SURFACE_OBSTACLES].positions);
+    if (playback->scene)
+        sv_pose_solids(playback->scene, reader->time, &playback->snapshot.solids);
+    playback->snapshot.step = step_table_find(&playback->steps, reader->time);
+    return SV_OK;
+}
+
+Box playback_survey(Playback *playback) {
+    const double vertices_to_read = 4e6;
+    int last = playback->frame_count - 1;
+    double affordable = vertices_to_read / (double)(playback->snapshot.outline.total_vertices + 1);
+    int gaps = (int)fmax(fmin(fmin(affordable, 24), last), 1);
+    Box box = box_empty();
+    SvError ignored;
+    for (int k = 0; k <= gaps; k++)
+        if (load(playback, (int)sv_share_start(last, k, gaps), &ignored) == SV_OK)
+            box = box_union(box, box_of_mesh(&playback->cloth.mesh));
+    return box;
+}
