@@ -40,10 +40,9 @@ static void mark_held(SvSystem *system, double time) {
     system->released_pins = count_released(system->scene, time);
 }
 
-static void install_elements(SvSystem *system, const SvElements *elements) {
-    sv_assembler_destroy(&system->assembler);
+static void install_elements(SvSystem *system, const SvFabric *fabric) {
     system->assembler =
-        sv_assembler_create(system->scene, elements, system->matrix, system->instructions);
+        sv_assembler_create(fabric, system->held, system->matrix, system->instructions);
     sv_list_cuts(system->matrix, system->held, &system->cuts);
 }
 
@@ -60,17 +59,15 @@ SvStatus sv_system_create(const SvScene *scene, const SvSubdomain *subdomain, Sv
     SvFabric fabric = sv_fabric_of(&fabric_arena, scene, subdomain);
     weigh(system, &fabric);
     mark_held(system, 0);
-    SvElements elements = sv_elements_create(&fabric, system->held);
-    SvPattern pattern = sv_elements_pattern(&pattern_arena, &fabric, &elements);
-    sv_arena_free(&fabric_arena);
+    SvPattern pattern = sv_elements_pattern(&pattern_arena, &fabric);
     SvStatus status = sv_linear_solver_create(subdomain, &pattern, &scene->solver,
                                               system->instructions, &system->solver, error);
     sv_arena_free(&pattern_arena);
     if (status == SV_OK) {
         system->matrix = sv_linear_matrix(system->solver);
-        install_elements(system, &elements);
+        install_elements(system, &fabric);
     }
-    sv_elements_free(&elements);
+    sv_arena_free(&fabric_arena);
     return status;
 }
 
@@ -87,12 +84,11 @@ bool sv_system_hold_until(SvSystem *system, double time) {
         return false;
     // Pins clamp the hinges beside them, so the elements change with the pins.
     mark_held(system, time);
+    sv_assembler_destroy(&system->assembler);
     SvArena scratch = {0};
     SvFabric fabric = sv_fabric_of(&scratch, system->scene, system->subdomain);
-    SvElements elements = sv_elements_create(&fabric, system->held);
+    install_elements(system, &fabric);
     sv_arena_free(&scratch);
-    install_elements(system, &elements);
-    sv_elements_free(&elements);
     return true;
 }
 

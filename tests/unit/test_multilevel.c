@@ -24,9 +24,7 @@ static Sample *assembled(double roughness, SvPreconditioner preconditioner) {
 
 static SvPattern pattern_of(Sample *sample) {
     SvFabric fabric = sv_fabric_of(&sample->arena, &sample->scene, &sample->subdomain);
-    SvElements elements = sv_elements_create(&fabric, sample->system.held);
-    SvPattern pattern = sv_elements_pattern(&sample->arena, &fabric, &elements);
-    sv_elements_free(&elements);
+    SvPattern pattern = sv_elements_pattern(&sample->arena, &fabric);
     return pattern;
 }
 

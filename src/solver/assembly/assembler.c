@@ -1,24 +1,21 @@
 #include "solver/assembly/assembler.h"
 
-SvAssembler sv_assembler_create(const SvScene *scene, const SvElements *elements, SvMatrix *matrix,
+SvAssembler sv_assembler_create(const SvFabric *fabric, const bool *held, SvMatrix *matrix,
                                 SvInstructions instructions) {
     int patch_count = matrix->layout.patch_count;
     SvAssembler assembler = {.kernels = SV_CHOOSE(sv_element_kernels, instructions),
                              .matrix = matrix};
-    for (int c = 0; c < scene->cloth_count; c++)
-        assembler.damped |= scene->cloths[c].material.damping > 0;
-    assembler.patches = SV_NEW(&assembler.arena, SvPatchBatches, patch_count);
+    for (int c = 0; c < fabric->scene->cloth_count; c++)
+        assembler.damped |= fabric->scene->cloths[c].material.damping > 0;
+    assembler.patches = SV_NEW(&assembler.arena, SvPatchBatches, patch_count + 1);
     assembler.energies = SV_NEW(&assembler.arena, double, patch_count);
-    assembler.angles = sv_pack_angles(&assembler.arena, elements);
-    assembler.turns = SV_NEW(&assembler.arena, double, (size_t)assembler.angles.count *SV_BATCH);
-    // Each thread touches its own batches first, which puts them in its own socket's memory.
-    SV_IN_PARALLEL (patch, patch_count)
-        sv_pack_patch(elements, matrix, patch, assembler.damped, &assembler.patches[patch]);
+    SvIndex turns = sv_pack_elements(fabric, held, matrix, assembler.damped, assembler.patches);
+    assembler.turns = SV_NEW(&assembler.arena, double, turns);
     return assembler;
 }
 
 void sv_assembler_destroy(SvAssembler *assembler) {
-    for (int patch = 0; assembler->patches && patch < assembler->matrix->layout.patch_count;
+    for (int patch = 0; assembler->patches && patch <= assembler->matrix->layout.patch_count;
          patch++)
         sv_arena_free(&assembler->patches[patch].arena);
     sv_arena_free(&assembler->arena);
@@ -52,10 +49,9 @@ void sv_assemble_interior(SvAssembler *assembler, const SvAssembly *assembly) {
         sv_matrix_clear(assembler->matrix, patch);
         for (SvIndex i = pass.rows.begin; i < pass.rows.end; i++)
             pass.forces[i] = (SvVec3){0};
-        kernels->measure_turns(&pass, &assembler->angles,
-                               sv_share_of(assembler->angles.interior_count, patch, patch_count));
-        double energy = kernels->membranes(&pass, &own->membranes, interior_of(&own->membranes));
-        energy += kernels->springs(&pass, &own->springs, interior_of(&own->springs));
+        kernels->measure_turns(&pass, own, interior_of(&own->bends));
+        double energy = kernels->membranes(&pass, own, interior_of(&own->membranes));
+        energy += kernels->springs(&pass, own, interior_of(&own->springs));
         assembler->energies[patch] = energy;
     }
 }
@@ -64,13 +60,15 @@ double sv_assemble_rest(SvAssembler *assembler, const SvAssembly *assembly) {
     const SvElementKernels *kernels = assembler->kernels;
     int patch_count = assembler->matrix->layout.patch_count;
     SvElementPass whole = pass_for(assembler, assembly, 0);
-    kernels->measure_turns(&whole, &assembler->angles, rest_of(&assembler->angles));
+    for (const SvPatchBatches *set = assembler->patches; set <= assembler->patches + patch_count;
+         set++)
+        kernels->measure_turns(&whole, set, rest_of(&set->bends));
     SV_IN_PARALLEL (patch, patch_count) {
         SvElementPass pass = pass_for(assembler, assembly, patch);
         const SvPatchBatches *own = &assembler->patches[patch];
-        double energy = kernels->membranes(&pass, &own->membranes, rest_of(&own->membranes));
-        energy += kernels->springs(&pass, &own->springs, rest_of(&own->springs));
-        energy += kernels->bends(&pass, &own->bends, (SvRange){0, own->bends.count});
+        double energy = kernels->membranes(&pass, own, rest_of(&own->membranes));
+        energy += kernels->springs(&pass, own, rest_of(&own->springs));
+        energy += kernels->bends(&pass, own, (SvRange){0, own->bends.count});
         assembler->energies[patch] += energy;
         sv_matrix_round(assembler->matrix, patch);
     }

@@ -10,8 +10,7 @@ typedef struct SvAssembler {
     const SvElementKernels *kernels;
     SvMatrix *matrix;
     bool damped;
-    SvPatchBatches *patches;
-    SvBatches angles;
+    SvPatchBatches *patches; // and one more, as sv_pack_elements fills them in
     double *turns;
     double *energies; // per patch
 } SvAssembler;
@@ -23,8 +22,8 @@ typedef struct SvAssembly {
     SvVec3 *forces;  // per owned vertex
 } SvAssembly;
 
-// `matrix` must have the elements' pattern.
-SvAssembler sv_assembler_create(const SvScene *scene, const SvElements *elements, SvMatrix *matrix,
+// `matrix` must have the fabric's pattern. `held` is as for sv_bend_element.
+SvAssembler sv_assembler_create(const SvFabric *fabric, const bool *held, SvMatrix *matrix,
                                 SvInstructions instructions);
 
 // Accepts a zeroed assembler.

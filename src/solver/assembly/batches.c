@@ -1,138 +1,209 @@
 #include "solver/assembly/batches.h"
 
-// One kind of element, and how to pack one into a lane.
+#include <stdlib.h>
+
+typedef struct Packer {
+    const SvFabric *fabric;
+    const bool *held;
+    const SvMatrix *matrix;
+    bool damped;
+    SvIndex *turn_of; // per edge
+} Packer;
+
+// One place in a patch's batches.
+typedef struct Lane {
+    SvPatchBatches *batches;
+    int patch;
+    SvIndex batch;
+    int lane;
+    float strength; // 0 for what fills up a last batch
+} Lane;
+
+// One kind of element. Its candidates are the triangles, the edges or the springs.
 typedef struct Kind {
-    const void *elements;
-    size_t count, element_size, batch_size;
     int arity;
-    void (*pack)(const SvMatrix *matrix, int patch, const void *element, float strength,
-                 void *batch, int lane);
+    size_t batch_size;
+    const SvIndex *(*vertices)(const SvFabric *fabric, SvIndex candidate); // NULL if it is none
+    void (*pack)(const Packer *packer, SvIndex element, Lane at);
 } Kind;
 
-static void connect(const SvMatrix *matrix, int patch, const SvIndex *v, int arity,
-                    SvIndex vertices[][SV_BATCH], SvPlace places[][SV_BATCH], int lane) {
+static void connect(const Packer *packer, const SvIndex *v, int arity, SvIndex vertices[][SV_BATCH],
+                    SvPlace places[][SV_BATCH], Lane at) {
     for (int a = 0, pair = 0; a < arity; a++) {
-        vertices[a][lane] = v[a];
+        vertices[a][at.lane] = v[a];
         for (int b = a + 1; b < arity; b++)
-            places[pair++][lane] = sv_matrix_place(matrix, patch, v[a], v[b]);
+            places[pair++][at.lane] = sv_matrix_place(packer->matrix, at.patch, v[a], v[b]);
     }
 }
 
-static void pack_membrane(const SvMatrix *matrix, int patch, const void *record, float strength,
-                          void *destination, int lane) {
-    const SvMembraneElement *element = record;
-    SvMembraneBatch *batch = destination;
-    connect(matrix, patch, element->v, 3, batch->v, batch->place, lane);
+static const SvIndex *membrane_vertices(const SvFabric *fabric, SvIndex t) {
+    return sv_has_membrane(fabric, t) ? fabric->subdomain->rest.triangles[t].v : NULL;
+}
+
+static void pack_membrane(const Packer *packer, SvIndex t, Lane at) {
+    SvMembraneElement element = sv_membrane_element(packer->fabric, t);
+    SvMembraneBatch *batch = (SvMembraneBatch *)at.batches->membranes.items + at.batch;
+    connect(packer, packer->fabric->subdomain->rest.triangles[t].v, 3, batch->v, batch->place, at);
     for (int k = 0; k < 2; k++) {
-        batch->warp[k][lane] = element->warp[k];
-        batch->weft[k][lane] = element->weft[k];
+        batch->warp[k][at.lane] = element.warp[k];
+        batch->weft[k][at.lane] = element.weft[k];
     }
     for (int k = 0; k < 4; k++)
-        batch->stiffness[k][lane] = strength * element->stiffness[k];
-    batch->damping[lane] = element->damping;
+        batch->stiffness[k][at.lane] = at.strength * element.stiffness[k];
 }
 
-static void pack_bend(const SvMatrix *matrix, int patch, const void *record, float strength,
-                      void *destination, int lane) {
-    const SvBendElement *element = record;
-    SvBendBatch *batch = destination;
-    connect(matrix, patch, element->v, 4, batch->v, batch->place, lane);
-    for (int k = 0; k < 5; k++) {
-        batch->neighbour[k][lane] = element->neighbour[k];
-        batch->coupling[k][lane] = strength * element->coupling[k];
+static const SvIndex *bend_vertices(const SvFabric *fabric, SvIndex edge) {
+    return fabric->bends[edge] ? fabric->hinges.at[edge].v : NULL;
+}
+
+static void pack_bend(const Packer *packer, SvIndex edge, Lane at) {
+    SvAngleBatch *angles = at.batches->angles + at.batch;
+    SvBendBatch *batch = (SvBendBatch *)at.batches->bends.items + at.batch;
+    SvIndex v[4];
+    angles->rest_angle[at.lane] = sv_bend_at_rest(packer->fabric, edge, v);
+    connect(packer, v, 4, angles->v, batch->place, at);
+    SvBendElement element = sv_bend_element(packer->fabric, packer->held, edge);
+    for (int k = 0; k < 4; k++)
+        batch->neighbour[k][at.lane] = packer->turn_of[element.neighbour[k]];
+    for (int k = 0; k < 5; k++)
+        batch->coupling[k][at.lane] = at.strength * element.coupling[k];
+    batch->stiffness[at.lane] = at.strength * element.stiffness;
+}
+
+static const SvIndex *spring_vertices(const SvFabric *fabric, SvIndex spring) {
+    return fabric->springs.items[spring].v;
+}
+
+static void pack_spring(const Packer *packer, SvIndex spring, Lane at) {
+    const SvSpringElement *element = &packer->fabric->springs.items[spring];
+    SvSpringBatch *batch = (SvSpringBatch *)at.batches->springs.items + at.batch;
+    connect(packer, element->v, 2, batch->v, batch->place, at);
+    batch->rest_length[at.lane] = element->rest_length;
+    batch->stiffness[at.lane] = at.strength * element->stiffness;
+}
+
+static const Kind MEMBRANES = {3, sizeof(SvMembraneBatch), membrane_vertices, pack_membrane};
+static const Kind BENDS = {4, sizeof(SvBendBatch), bend_vertices, pack_bend};
+static const Kind SPRINGS = {2, sizeof(SvSpringBatch), spring_vertices, pack_spring};
+
+// A roster lists each patch's elements by their last own vertex, so that they sweep through the
+// matrix once. Vertex i of patch p has row i + p, and after each patch's rows comes one for its
+// elements with a ghost. A very last row has the elements that are all ghosts.
+typedef SV_LIST(SvIndex) Indices;
+
+static void enter(const SvMatrix *matrix, const SvIndex *v, int arity, Indices *rows) {
+    const SvLayout *layout = &matrix->layout;
+    SvIndex below = matrix->row_count;
+    bool has_ghost = false, entered = false;
+    for (int k = 0; k < arity; k++)
+        has_ghost |= v[k] >= below;
+    for (;; entered = true) {
+        SvIndex last = SV_NONE;
+        for (int k = 0; k < arity; k++)
+            last = v[k] < below ? SV_MAX(last, v[k]) : last;
+        if (last == SV_NONE)
+            break;
+        int patch = sv_patch_of(layout, last);
+        SV_PUSH(*rows, (has_ghost ? layout->patch_start[patch + 1] : last) + patch);
+        below = layout->patch_start[patch];
     }
-    batch->stiffness[lane] = strength * element->stiffness;
-    batch->damping[lane] = element->damping;
+    if (!entered)
+        SV_PUSH(*rows, matrix->row_count + layout->patch_count);
 }
 
-static void pack_spring(const SvMatrix *matrix, int patch, const void *record, float strength,
-                        void *destination, int lane) {
-    const SvSpringElement *element = record;
-    SvSpringBatch *batch = destination;
-    connect(matrix, patch, element->v, 2, batch->v, batch->place, lane);
-    batch->rest_length[lane] = element->rest_length;
-    batch->stiffness[lane] = strength * element->stiffness;
-    batch->damping[lane] = element->damping;
-}
-
-static const void *element_at(const Kind *kind, size_t index) {
-    return (const char *)kind->elements + index * kind->element_size;
-}
-
-// Sorts the patch's elements by their last own vertex, so that they sweep through the matrix once.
-// Those with a ghost go in a last row of their own.
-static SvGraph sort_for_patch(SvArena *arena, const Kind *kind, const SvMatrix *matrix, int patch) {
-    SvRange rows = sv_patch_rows(&matrix->layout, patch);
-    SvIndex *key = SV_NEW(arena, SvIndex, kind->count), ghostly = rows.end - rows.begin;
-    for (size_t e = 0; e < kind->count; e++) {
-        const SvIndex *v = element_at(kind, e);
-        bool has_ghost = false;
-        key[e] = SV_NONE;
-        for (int k = 0; k < kind->arity; k++) {
-            has_ghost |= v[k] >= matrix->row_count;
-            if (sv_in_range(rows, v[k]))
-                key[e] = SV_MAX(key[e], v[k] - rows.begin);
-        }
-        if (has_ghost && key[e] != SV_NONE)
-            key[e] = ghostly;
+static SvGraph roster_of(SvArena *arena, const Packer *packer, const Kind *kind, SvIndex count) {
+    const SvMatrix *matrix = packer->matrix;
+    Indices rows = {0}, elements = {0};
+    SV_RESERVE(rows, (size_t)count);
+    SV_RESERVE(elements, (size_t)count);
+    for (SvIndex candidate = 0; candidate < count; candidate++) {
+        const SvIndex *v = kind->vertices(packer->fabric, candidate);
+        if (v)
+            enter(matrix, v, kind->arity, &rows);
+        while (elements.count < rows.count)
+            SV_PUSH(elements, candidate);
     }
-    return sv_incidence(arena, ghostly + 1, key, (SvIndex)kind->count, 1);
+    SvGraph roster = sv_incidence(arena, matrix->row_count + matrix->layout.patch_count + 1,
+                                  rows.items, (SvIndex)rows.count, 1);
+    for (size_t k = 0; k < rows.count; k++)
+        roster.neighbours[k] = elements.items[roster.neighbours[k]];
+    free(rows.items);
+    free(elements.items);
+    return roster;
 }
 
-static SvIndex batches_for(SvIndex element_count) {
-    return (element_count + SV_BATCH - 1) / SV_BATCH;
+// A patch's stretch of a roster.
+typedef struct Share {
+    const SvIndex *elements;
+    SvIndex count, interior_count, batch_count;
+} Share;
+
+static Share share_of(const SvGraph *roster, const SvLayout *layout, int patch) {
+    const SvIndex *first = roster->start + layout->patch_start[patch] + patch;
+    const SvIndex *ghostly = patch < layout->patch_count
+                                 ? roster->start + layout->patch_start[patch + 1] + patch
+                                 : first;
+    SvIndex count = ghostly[1] - *first;
+    return (Share){roster->neighbours + *first, count, *ghostly - *first,
+                   (count + SV_BATCH - 1) / SV_BATCH};
 }
 
-static SvBatches pack(SvArena *arena, const Kind *kind, const SvMatrix *matrix, int patch,
-                      bool damped) {
+// `batches` is the patch's own for this kind. The ghosts' set may pass for any patch.
+static void pack(const Packer *packer, const Kind *kind, Share share, SvPatchBatches *set,
+                 int patch, SvBatches *batches) {
+    *batches =
+        (SvBatches){sv_arena_allocate(&set->arena, (size_t)share.batch_count, kind->batch_size),
+                    packer->damped ? SV_NEW(&set->arena, SvMemory, share.batch_count) : NULL,
+                    share.batch_count, share.interior_count / SV_BATCH};
+    for (SvIndex k = 0; k < share.batch_count * SV_BATCH; k++) {
+        SvIndex element = share.elements[SV_MIN(k, share.count - 1)];
+        Lane at = {set, patch, k / SV_BATCH, k % SV_BATCH, k < share.count ? 1 : 0};
+        kind->pack(packer, element, at);
+        if (!batches->memory)
+            continue;
+        const SvCloth *cloth =
+            sv_cloth_at(packer->fabric, kind->vertices(packer->fabric, element)[0]);
+        batches->memory[at.batch].damping[at.lane] = (float)cloth->material.damping;
+    }
+}
+
+static void pack_bends(const Packer *packer, Share share, SvPatchBatches *set, int patch) {
+    set->angles = SV_NEW(&set->arena, SvAngleBatch, share.batch_count);
+    pack(packer, &BENDS, share, set, patch, &set->bends);
+}
+
+// A hinge on a border has a turn in each patch, and any of them will do for its neighbours.
+static SvIndex number_turns(const Packer *packer, const SvGraph *bends, SvPatchBatches *patches) {
+    SvIndex count = 0;
+    for (int patch = 0; patch <= packer->matrix->layout.patch_count; patch++) {
+        Share share = share_of(bends, &packer->matrix->layout, patch);
+        for (SvIndex k = 0; k < share.count; k++)
+            packer->turn_of[share.elements[k]] = count + k;
+        patches[patch].first_turn = count;
+        count += share.batch_count * SV_BATCH;
+    }
+    return count;
+}
+
+SvIndex sv_pack_elements(const SvFabric *fabric, const bool *held, const SvMatrix *matrix,
+                         bool damped, SvPatchBatches *patches) {
+    const SvLayout *layout = &matrix->layout;
     SvArena scratch = {0};
-    SvGraph sorted = sort_for_patch(&scratch, kind, matrix, patch);
-    SvIndex count = sorted.start[sorted.count];
-    SvBatches batches = {.count = batches_for(count),
-                         .interior_count = sorted.start[sorted.count - 1] / SV_BATCH};
-    batches.items = sv_arena_allocate(arena, (size_t)batches.count, kind->batch_size);
-    batches.memory = damped ? SV_NEW(arena, SvMemory, batches.count) : NULL;
-    for (SvIndex k = 0; k < batches.count * SV_BATCH; k++)
-        kind->pack(matrix, patch, element_at(kind, (size_t)sorted.neighbours[SV_MIN(k, count - 1)]),
-                   k < count ? 1 : 0,
-                   (char *)batches.items + (size_t)(k / SV_BATCH) * kind->batch_size, k % SV_BATCH);
-    sv_arena_free(&scratch);
-    return batches;
-}
-
-void sv_pack_patch(const SvElements *elements, const SvMatrix *matrix, int patch, bool damped,
-                   SvPatchBatches *batches) {
-    Kind membranes = {elements->membranes.items,
-                      elements->membranes.count,
-                      sizeof(SvMembraneElement),
-                      sizeof(SvMembraneBatch),
-                      3,
-                      pack_membrane};
-    Kind bends = {elements->bends.items,
-                  elements->bends.count,
-                  sizeof(SvBendElement),
-                  sizeof(SvBendBatch),
-                  4,
-                  pack_bend};
-    Kind springs = {elements->springs.items,
-                    elements->springs.count,
-                    sizeof(SvSpringElement),
-                    sizeof(SvSpringBatch),
-                    2,
-                    pack_spring};
-    batches->membranes = pack(&batches->arena, &membranes, matrix, patch, damped);
-    batches->bends = pack(&batches->arena, &bends, matrix, patch, damped);
-    batches->springs = pack(&batches->arena, &springs, matrix, patch, damped);
-}
-
-SvBatches sv_pack_angles(SvArena *arena, const SvElements *elements) {
-    SvIndex count = (SvIndex)elements->bends.count;
-    SvAngleBatch *batches = SV_NEW(arena, SvAngleBatch, batches_for(count));
-    for (SvIndex k = 0; k < batches_for(count) * SV_BATCH; k++) {
-        const SvBendElement *element = &elements->bends.items[SV_MIN(k, count - 1)];
-        batches[k / SV_BATCH].rest_angle[k % SV_BATCH] = element->rest_angle;
-        for (int corner = 0; corner < 4; corner++)
-            batches[k / SV_BATCH].v[corner][k % SV_BATCH] = element->v[corner];
+    Packer packer = {fabric, held, matrix, damped, SV_NEW(&scratch, SvIndex, fabric->hinges.count)};
+    SvGraph membranes =
+        roster_of(&scratch, &packer, &MEMBRANES, fabric->subdomain->rest.triangle_count);
+    SvGraph bends = roster_of(&scratch, &packer, &BENDS, fabric->hinges.count);
+    SvGraph springs = roster_of(&scratch, &packer, &SPRINGS, (SvIndex)fabric->springs.count);
+    SvIndex turn_count = number_turns(&packer, &bends, patches);
+    // Each thread touches its own batches first, which puts them in its own socket's memory.
+    SV_IN_PARALLEL (patch, layout->patch_count) {
+        SvPatchBatches *own = &patches[patch];
+        pack(&packer, &MEMBRANES, share_of(&membranes, layout, patch), own, patch, &own->membranes);
+        pack_bends(&packer, share_of(&bends, layout, patch), own, patch);
+        pack(&packer, &SPRINGS, share_of(&springs, layout, patch), own, patch, &own->springs);
     }
-    return (SvBatches){batches, NULL, batches_for(count), elements->interior_bend_count / SV_BATCH};
+    pack_bends(&packer, share_of(&bends, layout, layout->patch_count),
+               &patches[layout->patch_count], 0);
+    sv_arena_free(&scratch);
+    return turn_count;
 }

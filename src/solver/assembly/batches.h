@@ -14,21 +14,21 @@ enum { SV_BATCH = 8 };
 // In every batch, `place` has the blocks (0, 1), (0, 2), ... (1, 2), ... of the element's vertices.
 typedef struct SvMembraneBatch {
     double warp[2][SV_BATCH], weft[2][SV_BATCH];
-    float stiffness[4][SV_BATCH], damping[SV_BATCH];
+    float stiffness[4][SV_BATCH];
     SvIndex v[3][SV_BATCH];
     SvPlace place[3][SV_BATCH];
 } SvMembraneBatch;
 
+// Its vertices are in an angle batch.
 typedef struct SvBendBatch {
-    float coupling[5][SV_BATCH], stiffness[SV_BATCH], damping[SV_BATCH];
-    SvIndex neighbour[5][SV_BATCH];
-    SvIndex v[4][SV_BATCH];
+    float coupling[5][SV_BATCH], stiffness[SV_BATCH];
+    SvIndex neighbour[4][SV_BATCH]; // into the turns
     SvPlace place[6][SV_BATCH];
 } SvBendBatch;
 
 typedef struct SvSpringBatch {
     double rest_length[SV_BATCH];
-    float stiffness[SV_BATCH], damping[SV_BATCH];
+    float stiffness[SV_BATCH];
     SvIndex v[2][SV_BATCH];
     SvPlace place[1][SV_BATCH];
 } SvSpringBatch;
@@ -39,9 +39,10 @@ typedef struct SvAngleBatch {
     SvIndex v[4][SV_BATCH];
 } SvAngleBatch;
 
-// What damping remembers of a batch from the start of the step.
+// A batch's damping, and what that remembers from the start of the step.
 typedef struct SvMemory {
     double value[3][SV_BATCH];
+    float damping[SV_BATCH];
 } SvMemory;
 
 typedef struct SvBatches {
@@ -53,12 +54,13 @@ typedef struct SvBatches {
 typedef struct SvPatchBatches {
     SvArena arena;
     SvBatches membranes, bends, springs;
+    SvAngleBatch *angles; // per batch of bends
+    SvIndex first_turn;   // the turns of all patches' angles lie end to end
 } SvPatchBatches;
 
-void sv_pack_patch(const SvElements *elements, const SvMatrix *matrix, int patch, bool damped,
-                   SvPatchBatches *batches);
-
-// All the bend elements in their own order.
-SvBatches sv_pack_angles(SvArena *arena, const SvElements *elements);
+// Fills in each patch's batches, and one more set for the hinges among the ghosts, of which only
+// the angles are wanted. Returns the number of turns. `held` is as for sv_bend_element.
+SvIndex sv_pack_elements(const SvFabric *fabric, const bool *held, const SvMatrix *matrix,
+                         bool damped, SvPatchBatches *patches);
 
 #endif

@@ -14,10 +14,14 @@ SV_FORMULA SvReal recall(const SvElementPass *pass, SvMemory *memory, int k, int
     return sv_load(memory->value[k] + lane);
 }
 
-SV_FORMULA SvReal add_membranes(const SvElementPass *pass, const void *item, SvMemory *memory,
-                                int lane) {
-    const SvMembraneBatch *batch = item;
-    SvMembrane membrane = {.viscosity = pass->rate * sv_load_floats(batch->damping + lane)};
+SV_FORMULA SvReal viscosity_of(const SvElementPass *pass, const SvMemory *memory, int lane) {
+    return memory ? pass->rate * sv_load_floats(memory->damping + lane) : sv_real(0);
+}
+
+SV_FORMULA SvReal add_membranes(const SvElementPass *pass, const SvPatchBatches *patch, ptrdiff_t b,
+                                SvMemory *memory, int lane) {
+    const SvMembraneBatch *batch = (const SvMembraneBatch *)patch->membranes.items + b;
+    SvMembrane membrane = {.viscosity = viscosity_of(pass, memory, lane)};
     for (int k = 0; k < 2; k++) {
         membrane.warp[k] = sv_load(batch->warp[k] + lane);
         membrane.weft[k] = sv_load(batch->weft[k] + lane);
@@ -44,37 +48,42 @@ SV_FORMULA SvReal add_membranes(const SvElementPass *pass, const void *item, SvM
     return sv_own_part(pass, batch->v[0] + lane, stress.energy);
 }
 
-SV_FORMULA SvReal add_bends(const SvElementPass *pass, const void *item, SvMemory *memory,
-                            int lane) {
-    const SvBendBatch *batch = item;
-    SvReal turn = sv_gather(pass->turns, 1, batch->neighbour[0] + lane);
+SV_FORMULA double *turns_of(const SvElementPass *pass, const SvPatchBatches *patch, ptrdiff_t b) {
+    return pass->turns + patch->first_turn + b * SV_BATCH;
+}
+
+SV_FORMULA SvReal add_bends(const SvElementPass *pass, const SvPatchBatches *patch, ptrdiff_t b,
+                            SvMemory *memory, int lane) {
+    const SvBendBatch *batch = (const SvBendBatch *)patch->bends.items + b;
+    const SvAngleBatch *hinges = patch->angles + b;
+    SvReal turn = sv_load(turns_of(pass, patch, b) + lane);
     SvReal elastic = sv_load_floats(batch->coupling[0] + lane) * turn;
     for (int k = 1; k < 5; k++)
         elastic += sv_load_floats(batch->coupling[k] + lane) *
-                   sv_gather(pass->turns, 1, batch->neighbour[k] + lane);
-    SvReal viscosity = pass->rate * sv_load_floats(batch->damping + lane);
+                   sv_gather(pass->turns, 1, batch->neighbour[k - 1] + lane);
+    SvReal viscosity = viscosity_of(pass, memory, lane);
     SvReal viscous = viscosity * (elastic - recall(pass, memory, 0, lane, elastic));
     SvReal energy = 0.5 * (turn * elastic + (turn - recall(pass, memory, 1, lane, turn)) * viscous);
     SvReal stiffness = (1 + viscosity) * sv_load_floats(batch->stiffness + lane);
 
     SvReal3 x[4], gradient[4];
     for (int k = 0; k < 4; k++)
-        x[k] = sv_gather_points(pass->x, batch->v[k] + lane);
+        x[k] = sv_gather_points(pass->x, hinges->v[k] + lane);
     sv_hinge_gradient(x, gradient);
     for (int a = 0, pair = 0; a < 4; a++) {
-        sv_scatter_forces(pass, batch->v[a] + lane, sv_times(-(elastic + viscous), gradient[a]));
-        for (int b = a + 1; b < 4; b++)
+        sv_scatter_forces(pass, hinges->v[a] + lane, sv_times(-(elastic + viscous), gradient[a]));
+        for (int other = a + 1; other < 4; other++)
             sv_scatter_blocks(pass, batch->place[pair++] + lane,
-                              sv_outer(sv_times(stiffness, gradient[a]), gradient[b]));
+                              sv_outer(sv_times(stiffness, gradient[a]), gradient[other]));
     }
-    return sv_own_part(pass, batch->v[0] + lane, energy);
+    return sv_own_part(pass, hinges->v[0] + lane, energy);
 }
 
-SV_FORMULA SvReal add_springs(const SvElementPass *pass, const void *item, SvMemory *memory,
-                              int lane) {
-    const SvSpringBatch *batch = item;
+SV_FORMULA SvReal add_springs(const SvElementPass *pass, const SvPatchBatches *patch, ptrdiff_t b,
+                              SvMemory *memory, int lane) {
+    const SvSpringBatch *batch = (const SvSpringBatch *)patch->springs.items + b;
     SvSpring spring = {sv_load(batch->rest_length + lane), sv_load_floats(batch->stiffness + lane),
-                       pass->rate * sv_load_floats(batch->damping + lane)};
+                       viscosity_of(pass, memory, lane)};
     SvReal3 x[2] = {sv_gather_points(pass->x, batch->v[0] + lane),
                     sv_gather_points(pass->x, batch->v[1] + lane)};
     SvSpringResponse response =
@@ -85,39 +94,39 @@ SV_FORMULA SvReal add_springs(const SvElementPass *pass, const void *item, SvMem
     return sv_own_part(pass, batch->v[0] + lane, response.energy);
 }
 
-typedef SvReal AddLanes(const SvElementPass *pass, const void *batch, SvMemory *memory, int lane);
+typedef SvReal AddLanes(const SvElementPass *pass, const SvPatchBatches *patch, ptrdiff_t b,
+                        SvMemory *memory, int lane);
 
-SV_FORMULA double add_batches(const SvElementPass *pass, const SvBatches *batches, SvRange range,
-                              size_t batch_size, AddLanes *add) {
+SV_FORMULA double add_batches(const SvElementPass *pass, const SvPatchBatches *patch,
+                              SvMemory *memory, SvRange range, AddLanes *add) {
     SvReal energy = sv_real(0);
-    for (SvIndex b = range.begin; b < range.end; b++)
+    for (ptrdiff_t b = range.begin; b < range.end; b++)
 #pragma GCC unroll 1
         for (int lane = 0; lane < SV_BATCH; lane += SV_LANES)
-            energy += add(pass, (const char *)batches->items + (size_t)b * batch_size,
-                          batches->memory ? &batches->memory[b] : NULL, lane);
+            energy += add(pass, patch, b, memory ? &memory[b] : NULL, lane);
     return sv_sum_lanes(energy);
 }
 
-static double membranes(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
-    return add_batches(pass, batches, range, sizeof(SvMembraneBatch), add_membranes);
+static double membranes(const SvElementPass *pass, const SvPatchBatches *patch, SvRange range) {
+    return add_batches(pass, patch, patch->membranes.memory, range, add_membranes);
 }
 
-static double bends(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
-    return add_batches(pass, batches, range, sizeof(SvBendBatch), add_bends);
+static double bends(const SvElementPass *pass, const SvPatchBatches *patch, SvRange range) {
+    return add_batches(pass, patch, patch->bends.memory, range, add_bends);
 }
 
-static double springs(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
-    return add_batches(pass, batches, range, sizeof(SvSpringBatch), add_springs);
+static double springs(const SvElementPass *pass, const SvPatchBatches *patch, SvRange range) {
+    return add_batches(pass, patch, patch->springs.memory, range, add_springs);
 }
 
-static void measure_turns(const SvElementPass *pass, const SvBatches *batches, SvRange range) {
-    const SvAngleBatch *items = batches->items;
-    for (SvIndex b = range.begin; b < range.end; b++)
+static void measure_turns(const SvElementPass *pass, const SvPatchBatches *patch, SvRange range) {
+    const SvAngleBatch *items = patch->angles;
+    for (ptrdiff_t b = range.begin; b < range.end; b++)
         for (int lane = 0; lane < SV_BATCH; lane += SV_LANES) {
             SvReal3 x[4];
             for (int k = 0; k < 4; k++)
                 x[k] = sv_gather_points(pass->x, items[b].v[k] + lane);
-            sv_store(pass->turns + (size_t)b * SV_BATCH + lane,
+            sv_store(turns_of(pass, patch, b) + lane,
                      sv_hinge_turn(x, sv_load(items[b].rest_angle + lane)));
         }
 }

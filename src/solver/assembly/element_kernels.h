@@ -7,7 +7,7 @@
 // One patch's view of an assembly.
 typedef struct SvElementPass {
     const SvVec3 *x;
-    double *turns; // per bend element
+    double *turns; // per lane of every angle batch
     SvRange rows;  // the only vertices whose forces are added
     SvVec3 *forces;
     SvMatrix *matrix;
@@ -15,12 +15,13 @@ typedef struct SvElementPass {
     bool step_start; // damping takes x as the start of the step
 } SvElementPass;
 
-// Adds the forces and couplings of a range of batches. Returns the energy of those elements whose
-// first vertex is in the patch, so that each counts once.
-typedef double SvElementKernel(const SvElementPass *pass, const SvBatches *batches, SvRange range);
+// Adds the forces and couplings of a range of the patch's batches of one kind. Returns the energy
+// of those elements whose first vertex is in the patch, so that each counts once.
+typedef double SvElementKernel(const SvElementPass *pass, const SvPatchBatches *patch,
+                               SvRange range);
 
 typedef struct SvElementKernels {
-    void (*measure_turns)(const SvElementPass *pass, const SvBatches *batches, SvRange range);
+    void (*measure_turns)(const SvElementPass *pass, const SvPatchBatches *patch, SvRange range);
     SvElementKernel *membranes, *bends, *springs;
 } SvElementKernels;
 

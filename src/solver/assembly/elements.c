@@ -1,19 +1,28 @@
 #include "solver/assembly/elements.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "physics/rest.h"
 #include "scene/motion.h"
 
 SvFabric sv_fabric_of(SvArena *arena, const SvScene *scene, const SvSubdomain *subdomain) {
-    SvFabric fabric = {scene, subdomain, sv_hinges_find(arena, &subdomain->rest),
-                       SV_NEW(arena, double, subdomain->rest.triangle_count)};
+    SvFabric fabric = {.scene = scene,
+                       .subdomain = subdomain,
+                       .hinges = sv_hinges_find(arena, &subdomain->rest),
+                       .area = SV_NEW(arena, double, subdomain->rest.triangle_count),
+                       .axes = SV_NEW(arena, SvMat3, scene->cloth_count)};
+    for (int c = 0; c < scene->cloth_count; c++)
+        fabric.axes[c] = sv_transpose(sv_rotation(scene->cloths[c].placement.rotate));
     for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++) {
         SvVec3 corners[3];
         sv_rest_corners(&fabric, t, corners);
         fabric.area[t] = sv_rest_area(corners);
     }
+    fabric.bends = SV_NEW(arena, bool, fabric.hinges.count);
+    for (SvIndex e = 0; e < fabric.hinges.count; e++)
+        fabric.bends[e] = sv_bends_at(&fabric, &fabric.hinges.at[e]);
+    sv_add_springs(&fabric, &fabric.springs);
+    sv_arena_adopt(arena, fabric.springs.items);
     return fabric;
 }
 
@@ -26,59 +35,33 @@ static SvVec3 warp_direction(const SvVec3 corners[3], SvMat3 axes) {
     return sv_dot(level, level) > 0.2 * sv_dot(normal, normal) ? level : axes.row[0];
 }
 
-static void add_membranes(const SvFabric *fabric, SvElements *elements) {
-    const SvMesh *rest = &fabric->subdomain->rest;
-    const SvCloth *current = NULL;
-    SvMat3 axes = {0};
-    double stiffness[4] = {0};
-    for (SvIndex t = 0; t < rest->triangle_count; t++) {
-        const SvIndex *v = rest->triangles[t].v;
-        const SvCloth *cloth = sv_cloth_at(fabric, v[0]);
-        const SvMaterial *material = &cloth->material;
-        if (cloth->model != SV_MODEL_FEM || fabric->area[t] == 0)
-            continue;
-        if (cloth != current) {
-            current = cloth;
-            axes = sv_transpose(sv_rotation(cloth->placement.rotate));
-            sv_membrane_stiffness(material->stretch, material->poisson, material->shear, stiffness);
-        }
-        SvMembraneElement element = {.v = {v[0], v[1], v[2]}, .damping = (float)material->damping};
-        for (int k = 0; k < 4; k++)
-            element.stiffness[k] = (float)(fabric->area[t] * stiffness[k]);
-        SvVec3 corners[3];
-        sv_rest_corners(fabric, t, corners);
-        sv_thread_shares(corners, warp_direction(corners, axes), element.warp, element.weft);
-        SV_PUSH(elements->membranes, element);
-    }
+SvMembraneElement sv_membrane_element(const SvFabric *fabric, SvIndex triangle) {
+    int32_t cloth = fabric->subdomain->cloth[fabric->subdomain->rest.triangles[triangle].v[0]];
+    const SvMaterial *material = &fabric->scene->cloths[cloth].material;
+    double stiffness[4];
+    sv_membrane_stiffness(material->stretch, material->poisson, material->shear, stiffness);
+    SvMembraneElement element;
+    for (int k = 0; k < 4; k++)
+        element.stiffness[k] = (float)(fabric->area[triangle] * stiffness[k]);
+    SvVec3 corners[3];
+    sv_rest_corners(fabric, triangle, corners);
+    sv_thread_shares(corners, warp_direction(corners, fabric->axes[cloth]), element.warp,
+                     element.weft);
+    return element;
 }
 
-SvElements sv_elements_create(const SvFabric *fabric, const bool *held) {
-    SvElements elements = {0};
-    add_membranes(fabric, &elements);
-    sv_add_bends(fabric, held, &elements);
-    sv_add_springs(fabric, &elements);
-    return elements;
-}
-
-void sv_elements_free(SvElements *elements) {
-    free(elements->membranes.items);
-    free(elements->bends.items);
-    free(elements->springs.items);
-    *elements = (SvElements){0};
-}
-
-SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric, const SvElements *elements) {
+SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric) {
     // The mesh's edges, then the pairs that elements couple without an edge between them.
     SvArena scratch = {0};
-    size_t edge_count = (size_t)fabric->hinges.count, count = 0;
-    SvIndex *ends = SV_NEW(&scratch, SvIndex,
-                           2 * (edge_count + elements->bends.count + elements->springs.count));
-    for (size_t e = 0; e < edge_count; e++)
-        memcpy(ends + 2 * count++, fabric->hinges.at[e].v, 2 * sizeof *ends);
-    for (size_t e = 0; e < elements->bends.count; e++)
-        memcpy(ends + 2 * count++, elements->bends.items[e].v + 2, 2 * sizeof *ends);
-    for (size_t e = 0; e < elements->springs.count; e++)
-        memcpy(ends + 2 * count++, elements->springs.items[e].v, 2 * sizeof *ends);
+    size_t edge_count = (size_t)fabric->hinges.count, count = edge_count;
+    SvIndex *ends = SV_NEW(&scratch, SvIndex, 2 * (2 * edge_count + fabric->springs.count));
+    for (size_t e = 0; e < edge_count; e++) {
+        memcpy(ends + 2 * e, fabric->hinges.at[e].v, 2 * sizeof *ends);
+        if (fabric->bends[e])
+            memcpy(ends + 2 * count++, fabric->hinges.at[e].v + 2, 2 * sizeof *ends);
+    }
+    for (size_t e = 0; e < fabric->springs.count; e++)
+        memcpy(ends + 2 * count++, fabric->springs.items[e].v, 2 * sizeof *ends);
 
     SvIndex vertex_count = fabric->subdomain->rest.vertex_count;
     SvGraph pairs = sv_incidence(&scratch, vertex_count, ends, (SvIndex)count, 2);

@@ -1,5 +1,5 @@
-// The elements of a subdomain with their rest constants, one record each. They exist only during
-// set-up, until they are packed into batches.
+// The elements of a subdomain with their rest constants. Membranes and bends are worked out one at
+// a time as they are packed into batches, so that set-up never holds them twice.
 #ifndef SV_SOLVER_ASSEMBLY_ELEMENTS_H
 #define SV_SOLVER_ASSEMBLY_ELEMENTS_H
 
@@ -7,36 +7,27 @@
 #include "partition/subdomain.h"
 #include "solver/pattern.h"
 
-// Every record starts with its vertices. The first is the same on every rank that has the element.
+// In every element, the first vertex is the same on every rank that has it.
 typedef struct SvMembraneElement {
-    SvIndex v[3];
-    float stiffness[4], damping;
+    float stiffness[4];
     double warp[2], weft[2];
 } SvMembraneElement;
 
-// A hinge's moment is the sum of coupling[k] times the turn of bend element neighbour[k]: itself,
-// then the other edges of its two triangles.
+// A hinge's moment is coupling[0] times its own turn, plus coupling[k + 1] times the turn of edge
+// neighbour[k]: the other edges of its two triangles, or itself in place of one that is free.
 typedef struct SvBendElement {
-    SvIndex v[4];
-    SvIndex neighbour[5];
+    SvIndex neighbour[4];
     float coupling[5];
     float stiffness; // stands for all five couplings in the Hessian
-    float damping;
-    double rest_angle;
 } SvBendElement;
 
 typedef struct SvSpringElement {
     SvIndex v[2];
-    float stiffness, damping;
+    float stiffness;
     double rest_length;
 } SvSpringElement;
 
-typedef struct SvElements {
-    SV_LIST(SvMembraneElement) membranes;
-    SV_LIST(SvBendElement) bends; // those without a ghost come first
-    SvIndex interior_bend_count;
-    SV_LIST(SvSpringElement) springs;
-} SvElements;
+typedef SV_LIST(SvSpringElement) SvSprings;
 
 // What the elements are made from.
 typedef struct SvFabric {
@@ -44,6 +35,9 @@ typedef struct SvFabric {
     const SvSubdomain *subdomain;
     SvHinges hinges;
     double *area; // per triangle, at rest
+    bool *bends;  // per edge: it has a bend element
+    SvMat3 *axes; // per cloth: its own axes as placed, in rows
+    SvSprings springs;
 } SvFabric;
 
 SvFabric sv_fabric_of(SvArena *arena, const SvScene *scene, const SvSubdomain *subdomain);
@@ -63,16 +57,26 @@ static inline void sv_rest_corners(const SvFabric *fabric, SvIndex triangle, SvV
         corners[corner] = rest->positions[rest->triangles[triangle].v[corner]];
 }
 
+static inline bool sv_has_membrane(const SvFabric *fabric, SvIndex triangle) {
+    return fabric->area[triangle] > 0 &&
+           sv_cloth_at(fabric, fabric->subdomain->rest.triangles[triangle].v[0])->model ==
+               SV_MODEL_FEM;
+}
+
+// Its vertices are the triangle's.
+SvMembraneElement sv_membrane_element(const SvFabric *fabric, SvIndex triangle);
+
+// Gives the vertices of the edge's bend element, and returns its angle at rest.
+double sv_bend_at_rest(const SvFabric *fabric, SvIndex edge, SvIndex v[4]);
+
 // `held` says which local vertices are pinned: a triangle with three of them clamps its neighbours.
-// It changes no element's vertices.
-SvElements sv_elements_create(const SvFabric *fabric, const bool *held);
-void sv_elements_free(SvElements *elements);
+SvBendElement sv_bend_element(const SvFabric *fabric, const bool *held, SvIndex edge);
 
 // The couplings of the owned vertices.
-SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric, const SvElements *elements);
+SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric);
 
-// The makers of each kind.
-void sv_add_bends(const SvFabric *fabric, const bool *held, SvElements *elements);
-void sv_add_springs(const SvFabric *fabric, SvElements *elements);
+// For sv_fabric_of.
+bool sv_bends_at(const SvFabric *fabric, const SvHinge *hinge);
+void sv_add_springs(const SvFabric *fabric, SvSprings *springs);
 
 #endif

@@ -11,15 +11,13 @@ static double fold_stiffness(double bend, double width, double arm) {
 }
 
 static void add_spring(const SvFabric *fabric, SvIndex a, SvIndex b, double stiffness,
-                       SvElements *elements) {
+                       SvSprings *springs) {
     const SvVec3 *rest = fabric->subdomain->rest.positions;
     bool in_order = sv_leads(fabric, a, b);
-    SvSpringElement spring = {{in_order ? a : b, in_order ? b : a},
-                              (float)stiffness,
-                              (float)sv_cloth_at(fabric, a)->material.damping,
-                              sv_distance(rest[a], rest[b])};
+    SvSpringElement spring = {
+        {in_order ? a : b, in_order ? b : a}, (float)stiffness, sv_distance(rest[a], rest[b])};
     if (stiffness > 0 && spring.rest_length > 0)
-        SV_PUSH(elements->springs, spring);
+        SV_PUSH(*springs, spring);
 }
 
 static double area_beside(const SvFabric *fabric, const SvHinge *hinge) {
@@ -28,7 +26,7 @@ static double area_beside(const SvFabric *fabric, const SvHinge *hinge) {
 }
 
 // On a triangle mesh the edges carry both stretch and shear, and bend springs join the wings.
-static void add_mesh_springs(const SvFabric *fabric, const SvHinge *hinge, SvElements *elements) {
+static void add_mesh_springs(const SvFabric *fabric, const SvHinge *hinge, SvSprings *springs) {
     const SvMaterial *material = &sv_cloth_at(fabric, hinge->v[0])->material;
     const SvVec3 *rest = fabric->subdomain->rest.positions;
     double length = sv_distance(rest[hinge->v[0]], rest[hinge->v[1]]);
@@ -37,10 +35,10 @@ static void add_mesh_springs(const SvFabric *fabric, const SvHinge *hinge, SvEle
         return;
     // Exact for equilateral triangles.
     double stretch = 0.5 * (material->stretch[0] + material->stretch[1]);
-    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * area / (length * length), elements);
+    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * area / (length * length), springs);
     if (hinge->v[3] != SV_NONE)
         add_spring(fabric, hinge->v[2], hinge->v[3],
-                   fold_stiffness(material->bend, length, area / length), elements);
+                   fold_stiffness(material->bend, length, area / length), springs);
 }
 
 // A sheet's cell after refinement.
@@ -75,33 +73,33 @@ static int thread_between(const SvFabric *fabric, const Grid *grid, SvIndex a, S
 // cell, and bend springs that skip a vertex. first_neighbour[2 i + thread] remembers, plus one, the
 // neighbour of i along that thread which came up first.
 static void add_grid_springs(const SvFabric *fabric, const Grid *grid, const SvHinge *hinge,
-                             SvIndex *first_neighbour, SvElements *elements) {
+                             SvIndex *first_neighbour, SvSprings *springs) {
     const SvMaterial *material = &sv_cloth_at(fabric, hinge->v[0])->material;
     const double *spacing = grid->spacing;
     int thread = thread_between(fabric, grid, hinge->v[0], hinge->v[1]);
     if (thread == SV_NONE) {
         double stiffness =
             0.5 * material->shear * (spacing[0] / spacing[1] + spacing[1] / spacing[0]);
-        add_spring(fabric, hinge->v[0], hinge->v[1], stiffness, elements);
+        add_spring(fabric, hinge->v[0], hinge->v[1], stiffness, springs);
         if (hinge->v[3] != SV_NONE)
-            add_spring(fabric, hinge->v[2], hinge->v[3], stiffness, elements);
+            add_spring(fabric, hinge->v[2], hinge->v[3], stiffness, springs);
         return;
     }
     double length = spacing[thread], width = area_beside(fabric, hinge) / length;
     // The diagonals already resist a pull along the thread.
     double aspect = length / spacing[!thread], stretch = material->stretch[thread];
     stretch = fmax(stretch - material->shear * aspect * aspect, 0.5 * stretch);
-    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * width / length, elements);
+    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * width / length, springs);
     for (int end = 0; end < 2; end++) {
         SvIndex *first = &first_neighbour[2 * hinge->v[end] + thread];
         if (*first > 0)
             add_spring(fabric, *first - 1, hinge->v[!end],
-                       fold_stiffness(material->bend, width, length), elements);
+                       fold_stiffness(material->bend, width, length), springs);
         *first = hinge->v[!end] + 1;
     }
 }
 
-void sv_add_springs(const SvFabric *fabric, SvElements *elements) {
+void sv_add_springs(const SvFabric *fabric, SvSprings *springs) {
     SvArena scratch = {0};
     Grid *grids = SV_NEW(&scratch, Grid, fabric->scene->cloth_count);
     SvIndex *first_neighbour = NULL;
@@ -118,10 +116,10 @@ void sv_add_springs(const SvFabric *fabric, SvElements *elements) {
         const SvHinge *hinge = &fabric->hinges.at[e];
         const SvCloth *cloth = sv_cloth_at(fabric, hinge->v[0]);
         if (cloth->model == SV_MODEL_SPRINGS && cloth->mesh)
-            add_mesh_springs(fabric, hinge, elements);
+            add_mesh_springs(fabric, hinge, springs);
         else if (cloth->model == SV_MODEL_SPRINGS && first_neighbour)
             add_grid_springs(fabric, &grids[cloth - fabric->scene->cloths], hinge, first_neighbour,
-                             elements);
+                             springs);
     }
     sv_arena_free(&scratch);
 }
