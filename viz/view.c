@@ -8,7 +8,7 @@ SvStatus view_create(View *view, const Options *options, Quality quality, double
                      SvError *error) {
     *view = (View){.options = options,
                    .pixels_per_point = pixels_per_point,
-                   .stage = stage_create(),
+                   .stage = {.ball.radius = 1},
                    .shot = {.camera = {.bearing = options->bearing, .distance = 1},
                             .colouring = options->colouring,
                             .wireframe = options->wireframe,
@@ -74,7 +74,7 @@ void view_frame(View *view) {
 SvStatus view_draw(View *view, SvError *error) {
     Shot shot = view->shot;
     if (view->zoom > 0 && view->overlay.has_cloth) {
-        camera_fit(&shot.camera, view->stage.box, view->framed_from,
+        camera_fit(&shot.camera, &view->stage.subject, view->framed_from,
                    (double)shot.width / shot.height);
         shot.camera.distance /= view->zoom;
         view->shot.camera = shot.camera;

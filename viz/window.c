@@ -29,7 +29,7 @@ static Window *touch(GLFWwindow *handle) {
 static void zoom(View *view, double steps) {
     double distance = view->shot.camera.distance * pow(ZOOM_STEP, -steps);
     view->shot.camera.distance =
-        fmin(fmax(distance, 1e-3 * view->stage.unit), 1e2 * view->stage.unit);
+        fmin(fmax(distance, 1e-3 * view->stage.ball.radius), 1e2 * view->stage.ball.radius);
     view->zoom = 0;
 }
 

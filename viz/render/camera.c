@@ -7,18 +7,22 @@ SvMat3 bearing_axes(Bearing bearing) {
     return (SvMat3){{right, sv_cross(back, right), back}};
 }
 
-void camera_fit(Camera *camera, Box box, Bearing bearing, double aspect) {
+// Each pair of the frustum's sides is moved in until both touch the subject.
+void camera_fit(Camera *camera, const Hull *subject, Bearing bearing, double aspect) {
+    const double filled = 0.76; // of the picture's height or width
     SvMat3 axes = bearing_axes(bearing);
-    camera->target = box_centre(box);
-    camera->distance = 0;
-    SvVec3 half = sv_sub(box.high, camera->target);
-    for (int k = 0; k < 8; k++) {
-        SvVec3 corner = sv_apply(axes, (SvVec3){k & 1 ? half.x : -half.x, k & 2 ? half.y : -half.y,
-                                                k & 4 ? half.z : -half.z});
-        double offset = fmax(fabs(corner.x) / aspect, fabs(corner.y));
-        camera->distance = fmax(camera->distance, corner.z + 1.06 * offset / CAMERA_SLOPE);
+    Ball ball = hull_ball(subject);
+    double depth = sv_dot(ball.centre, axes.row[2]);
+    camera->target = sv_scale(depth, axes.row[2]);
+    camera->distance = 1.5 * ball.radius;
+    for (int k = 0; k < 2; k++) {
+        double slope = filled * CAMERA_SLOPE * (k == 0 ? aspect : 1);
+        SvVec3 lean = sv_scale(slope, axes.row[2]);
+        double high = hull_reach(subject, sv_add(lean, axes.row[k]));
+        double low = hull_reach(subject, sv_sub(lean, axes.row[k]));
+        camera->target = sv_add_scaled(camera->target, (high - low) / 2, axes.row[k]);
+        camera->distance = fmax(camera->distance, (high + low) / (2 * slope) - depth);
     }
-    camera->distance = fmax(camera->distance, 1.5 * box_radius(box));
 }
 
 void camera_orbit(Camera *camera, double right, double down) {

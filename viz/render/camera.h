@@ -2,7 +2,7 @@
 #ifndef SV_VIZ_CAMERA_H
 #define SV_VIZ_CAMERA_H
 
-#include "viz/box.h"
+#include "viz/hull.h"
 
 // Degrees. At zero it is on +z, and the azimuth turns it towards +x.
 typedef struct Bearing {
@@ -21,8 +21,8 @@ typedef struct Camera {
 // Its rows point right, up, and back at the camera.
 SvMat3 bearing_axes(Bearing bearing);
 
-// Aims at the box, from as near as shows all of it from `bearing`. `aspect` is width over height.
-void camera_fit(Camera *camera, Box box, Bearing bearing, double aspect);
+// Comes as near as shows all of the subject from `bearing`. `aspect` is width over height.
+void camera_fit(Camera *camera, const Hull *subject, Bearing bearing, double aspect);
 
 // Both take a drag to the right and downwards, in heights of the picture.
 void camera_orbit(Camera *camera, double right, double down);

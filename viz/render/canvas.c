@@ -8,7 +8,7 @@
 #include "io/text.h"
 #include "viz/render/gl.h"
 
-enum { ATLAS_UNIT = 2 }; // after the renderer's
+enum { ATLAS_UNIT = 7 }; // after the renderer's
 
 // See shaders/canvas.vert.
 typedef struct Vertex {

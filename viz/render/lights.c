@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static const Bearing KEY = {-52, 50};  // from the camera's azimuth
+static const Bearing KEY = {-58, 44};  // from the camera's azimuth
 static const double KEY_SPREAD = 0.13; // radians, from its centre to its edge
 static const double GOLDEN_ANGLE = 2.399963229728653;
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const uint32_t DYES[] = {0xC23B3B, 0x2A7F9E, 0xE3A72F, 0x4C9A62, 0x7A5BA8, 0xE07B45,
+static const uint32_t DYES[] = {0xB83238, 0x2A7F9E, 0xE3A72F, 0x4C9A62, 0x7A5BA8, 0xE07B45,
                                 0x3D5DA8, 0xD873A0, 0x93AD3F, 0x46B5AE, 0x96613F, 0x6F7C8C};
 
 enum { DYE_COUNT = sizeof DYES / sizeof *DYES };

@@ -4,23 +4,25 @@
 #include <shaders.h>
 #include <stdlib.h>
 
+// The surfaces are first drawn unlit, with `subpixels` squared samples per pixel. One pass over the
+// picture then lights them, each sample with its share of the lamps. So the lamps' cost depends on
+// neither the mesh nor the smoothing of edges.
 static const struct {
-    int lamps, map_size, floor_size, samples;
-} QUALITIES[QUALITY_COUNT] = {{12, 384, 160, 0}, {36, 640, 320, 4}, {MOST_LAMPS, 896, 448, 4}};
+    int lamps, map_size, floor_size, subpixels;
+} QUALITIES[QUALITY_COUNT] = {{16, 384, 128, 1}, {48, 640, 256, 2}, {MOST_LAMPS, 768, 384, 2}};
 
-enum { MAPS_UNIT, FLOOR_UNIT }; // textures
-enum { DEPTH, SURFACE, FLOOR_SHADE, BACKDROP, PROGRAM_COUNT };
-enum { SAMPLED, PICTURE, FLOOR, FRAMEBUFFER_COUNT };
-enum { SAMPLED_COLOUR, SAMPLED_DEPTH, PICTURE_COLOUR, RENDERBUFFER_COUNT };
+// Each texture stays bound to the unit of its number. The lamps' maps have unit 0.
+enum { SHARP_SHADE = 1, FLOOR_SHADE, ALBEDO, NORMALS, DEPTHS, PICTURE, TEXTURE_END };
+enum { CAST, UNLIT, SHADE_FLOOR, BLUR_FLOOR, BACKDROP, LIGHT, PROGRAM_COUNT };
+enum { SHARP_TARGET, FLOOR_TARGET, UNLIT_TARGET, PICTURE_TARGET, FRAMEBUFFER_COUNT };
 
-// What surface.frag paints, after the colourings.
-enum { PAINT_SOLID = COLOURING_COUNT, PAINT_WALL, PAINT_WIRE };
+// What unlit.frag paints, after the colourings.
+enum { PAINT_SOLID = COLOURING_COUNT, PAINT_WIRE };
 
 struct Renderer {
     Quality quality;
     GLuint programs[PROGRAM_COUNT], framebuffers[FRAMEBUFFER_COUNT];
-    GLuint renderbuffers[RENDERBUFFER_COUNT];
-    GLuint array, buffers[2], floor_texture;
+    GLuint textures[TEXTURE_END], array, buffers[2];
     Lights lights;
     double lit_azimuth; // of the shadows that are there; NAN if they are outdated
     int width, height;
@@ -41,26 +43,44 @@ static void describe_vertices(Renderer *renderer) {
     gl_attribute(4, 3, GL_UNSIGNED_BYTE, stride, offsetof(StageVertex, rank));
 }
 
+// Gives a texture its size, and makes it a target of the bound framebuffer.
+static void attach(Renderer *renderer, int texture, GLenum attachment, GLint format, int width,
+                   int height) {
+    glActiveTexture(GL_TEXTURE0 + texture);
+    if (!renderer->textures[texture])
+        renderer->textures[texture] = gl_texture(GL_TEXTURE_2D, 0);
+    glTexImage2D(GL_TEXTURE_2D, 0, format, width, height, 0,
+                 texture == DEPTHS ? GL_DEPTH_COMPONENT : GL_RGBA, GL_FLOAT, NULL);
+    glFramebufferTexture(GL_FRAMEBUFFER, attachment, renderer->textures[texture], 0);
+}
+
+static void target(const Renderer *renderer, int framebuffer, int width, int height) {
+    glBindFramebuffer(GL_FRAMEBUFFER, renderer->framebuffers[framebuffer]);
+    glViewport(0, 0, width, height);
+}
+
 SvStatus renderer_create(Quality quality, Renderer **renderer, SvError *error) {
+    static const char *const sources[PROGRAM_COUNT][2] = {
+        [CAST] = {SURFACE_VERT, CAST_FRAG},
+        [UNLIT] = {SURFACE_VERT, UNLIT_FRAG},
+        [SHADE_FLOOR] = {SCREEN_VERT, SHADE_FLOOR_FRAG},
+        [BLUR_FLOOR] = {SCREEN_VERT, BLUR_FLOOR_FRAG},
+        [BACKDROP] = {SCREEN_VERT, BACKDROP_FRAG},
+        [LIGHT] = {SCREEN_VERT, LIGHT_FRAG}};
     Renderer *made = *renderer = sv_allocate(1, sizeof *made);
     made->quality = quality;
     made->lit_azimuth = NAN;
-    SV_TRY(gl_program(SURFACE_VERT, DEPTH_FRAG, &made->programs[DEPTH], error));
-    SV_TRY(gl_program(SURFACE_VERT, SURFACE_FRAG, &made->programs[SURFACE], error));
-    SV_TRY(gl_program(SCREEN_VERT, FLOOR_SHADE_FRAG, &made->programs[FLOOR_SHADE], error));
-    SV_TRY(gl_program(SCREEN_VERT, BACKDROP_FRAG, &made->programs[BACKDROP], error));
+    for (int k = 0; k < PROGRAM_COUNT; k++)
+        SV_TRY(gl_program(sources[k][0], sources[k][1], &made->programs[k], error));
     describe_vertices(made);
     glGenFramebuffers(FRAMEBUFFER_COUNT, made->framebuffers);
-    glGenRenderbuffers(RENDERBUFFER_COUNT, made->renderbuffers);
-
-    glActiveTexture(GL_TEXTURE0 + MAPS_UNIT);
+    glActiveTexture(GL_TEXTURE0);
     made->lights = lights_create(QUALITIES[quality].lamps, QUALITIES[quality].map_size);
-    glActiveTexture(GL_TEXTURE0 + FLOOR_UNIT);
     int size = QUALITIES[quality].floor_size;
-    made->floor_texture = gl_texture(GL_TEXTURE_2D, 0);
-    glTexImage2D(GL_TEXTURE_2D, 0, GL_RG16, size, size, 0, GL_RG, GL_UNSIGNED_SHORT, NULL);
-    glBindFramebuffer(GL_FRAMEBUFFER, made->framebuffers[FLOOR]);
-    glFramebufferTexture(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, made->floor_texture, 0);
+    target(made, SHARP_TARGET, size, size);
+    attach(made, SHARP_SHADE, GL_COLOR_ATTACHMENT0, GL_RG8, size, size);
+    target(made, FLOOR_TARGET, size, size);
+    attach(made, FLOOR_SHADE, GL_COLOR_ATTACHMENT0, GL_RG8, size, size);
     return SV_OK;
 }
 
@@ -70,10 +90,9 @@ void renderer_destroy(Renderer *renderer) {
     for (int k = 0; k < PROGRAM_COUNT; k++)
         glDeleteProgram(renderer->programs[k]);
     glDeleteFramebuffers(FRAMEBUFFER_COUNT, renderer->framebuffers);
-    glDeleteRenderbuffers(RENDERBUFFER_COUNT, renderer->renderbuffers);
+    glDeleteTextures(TEXTURE_END, renderer->textures);
     glDeleteVertexArrays(1, &renderer->array);
     glDeleteBuffers(2, renderer->buffers);
-    glDeleteTextures(1, &renderer->floor_texture);
     lights_destroy(&renderer->lights);
     free(renderer);
 }
@@ -90,27 +109,20 @@ void renderer_load(Renderer *renderer, const Stage *stage) {
     renderer->lit_azimuth = NAN;
 }
 
-static bool attach_storage(Renderer *renderer, int framebuffer, int renderbuffer, GLenum attachment,
-                           GLenum format) {
-    int samples = framebuffer == SAMPLED ? QUALITIES[renderer->quality].samples : 0;
-    glBindFramebuffer(GL_FRAMEBUFFER, renderer->framebuffers[framebuffer]);
-    glBindRenderbuffer(GL_RENDERBUFFER, renderer->renderbuffers[renderbuffer]);
-    glRenderbufferStorageMultisample(GL_RENDERBUFFER, samples, format, renderer->width,
-                                     renderer->height);
-    glFramebufferRenderbuffer(GL_FRAMEBUFFER, attachment, GL_RENDERBUFFER,
-                              renderer->renderbuffers[renderbuffer]);
-    return glGetError() == GL_NO_ERROR;
-}
-
 static SvStatus resize(Renderer *renderer, int width, int height, SvError *error) {
     if (width == renderer->width && height == renderer->height)
         return SV_OK;
     renderer->width = width;
     renderer->height = height;
-    if (attach_storage(renderer, PICTURE, PICTURE_COLOUR, GL_COLOR_ATTACHMENT0, GL_RGBA8) &&
-        attach_storage(renderer, SAMPLED, SAMPLED_COLOUR, GL_COLOR_ATTACHMENT0, GL_RGBA8) &&
-        attach_storage(renderer, SAMPLED, SAMPLED_DEPTH, GL_DEPTH_ATTACHMENT,
-                       GL_DEPTH_COMPONENT24) &&
+    int n = QUALITIES[renderer->quality].subpixels;
+    target(renderer, PICTURE_TARGET, width, height);
+    attach(renderer, PICTURE, GL_COLOR_ATTACHMENT0, GL_RGBA8, width, height);
+    target(renderer, UNLIT_TARGET, n * width, n * height);
+    attach(renderer, ALBEDO, GL_COLOR_ATTACHMENT0, GL_RGBA8, n * width, n * height);
+    attach(renderer, NORMALS, GL_COLOR_ATTACHMENT1, GL_RGB10_A2, n * width, n * height);
+    attach(renderer, DEPTHS, GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, n * width, n * height);
+    glDrawBuffers(2, (GLenum[]){GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1});
+    if (glGetError() == GL_NO_ERROR &&
         glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE)
         return SV_OK;
     return sv_fail(
@@ -145,7 +157,8 @@ static void describe_floor(GLuint program, const Stage *stage) {
 static void cast_shadows(Renderer *renderer, const Stage *stage, double azimuth) {
     Lights *lights = &renderer->lights;
     lights_aim(lights, azimuth);
-    GLuint program = use(renderer, DEPTH);
+    GLuint program = use(renderer, CAST);
+    describe_floor(program, stage);
     glEnable(GL_DEPTH_TEST);
     glEnable(GL_DEPTH_CLAMP); // what lies beyond the stage still casts its shadow
     for (int lamp = 0; lamp < lights->count; lamp++) {
@@ -156,44 +169,52 @@ static void cast_shadows(Renderer *renderer, const Stage *stage, double azimuth)
     }
     glDisable(GL_DEPTH_CLAMP);
     glDisable(GL_DEPTH_TEST);
+}
 
+static void shade_floor(const Renderer *renderer, const Stage *stage) {
     int size = QUALITIES[renderer->quality].floor_size;
-    glBindFramebuffer(GL_FRAMEBUFFER, renderer->framebuffers[FLOOR]);
-    glViewport(0, 0, size, size);
-    program = use(renderer, FLOOR_SHADE);
-    lights_describe(lights, program);
+    target(renderer, SHARP_TARGET, size, size);
+    GLuint program = use(renderer, SHADE_FLOOR);
+    lights_describe(&renderer->lights, program);
     describe_floor(program, stage);
     glDrawArrays(GL_TRIANGLES, 0, 3);
-    renderer->lit_azimuth = azimuth;
-}
-
-static void draw_backdrop(const Renderer *renderer, const Stage *stage, const Shot *shot) {
-    GLuint program = use(renderer, BACKDROP);
-    SvMat3 axes = bearing_axes(shot->camera.bearing);
-    gl_set_vector(program, "eye", stage_point(stage, camera_eye(&shot->camera)));
-    gl_set_vector(program, "right",
-                  sv_scale(CAMERA_SLOPE * shot->width / shot->height, axes.row[0]));
-    gl_set_vector(program, "up", sv_scale(CAMERA_SLOPE, axes.row[1]));
-    gl_set_vector(program, "back", axes.row[2]);
-    describe_floor(program, stage);
-    gl_set_int(program, "floor_shade", FLOOR_UNIT);
-    double cell = pow(10, round(log10(stage->unit / 5))); // m
-    gl_set_vector(program, "grid",
-                  (SvVec3){fmod(stage->origin.x / cell, 1), fmod(stage->origin.z / cell, 1),
-                           stage->real_floor ? stage->unit / cell : 0});
+    target(renderer, FLOOR_TARGET, size, size);
+    program = use(renderer, BLUR_FLOOR);
+    lights_describe(&renderer->lights, program);
+    gl_set_int(program, "sharp_shade", SHARP_SHADE);
     glDrawArrays(GL_TRIANGLES, 0, 3);
 }
 
-static void project(const Stage *stage, const Shot *shot, mat4 projection) {
+// A shot's camera, in the stage's coordinates.
+typedef struct Lens {
+    SvVec3 eye;
+    SvMat3 axes;
+    double aspect, near, far;
+} Lens;
+
+static Lens lens_of(const Stage *stage, const Shot *shot) {
     SvVec3 eye = stage_point(stage, camera_eye(&shot->camera));
-    SvMat3 axes = bearing_axes(shot->camera.bearing);
-    double distance = shot->camera.distance / stage->unit;
-    mat4 view, lens;
-    glm_look((vec3){eye.x, eye.y, eye.z}, (vec3){-axes.row[2].x, -axes.row[2].y, -axes.row[2].z},
-             (vec3){axes.row[1].x, axes.row[1].y, axes.row[1].z}, view);
-    glm_perspective((float)(2 * atan(CAMERA_SLOPE)), (float)shot->width / (float)shot->height,
-                    (float)(0.03 * distance), (float)(distance + sv_length(eye) + 100), lens);
-    glm_mat4_mul(lens, view, projection);
+    double distance = shot->camera.distance / stage->ball.radius;
+    return (Lens){eye, bearing_axes(shot->camera.bearing), (double)shot->width / shot->height,
+                  0.03 * distance, distance + sv_length(eye) + 100};
+}
+
+static void describe_lens(GLuint program, const Lens *lens) {
+    gl_set_vector(program, "eye", lens->eye);
+    gl_set_vector(program, "right", sv_scale(CAMERA_SLOPE * lens->aspect, lens->axes.row[0]));
+    gl_set_vector(program, "up", sv_scale(CAMERA_SLOPE, lens->axes.row[1]));
+    gl_set_vector(program, "back", lens->axes.row[2]);
+    gl_set_float(program, "near", lens->near);
+    gl_set_float(program, "far", lens->far);
+}
+
+static void project(const Lens *lens, mat4 projection) {
+    SvVec3 eye = lens->eye, up = lens->axes.row[1], back = lens->axes.row[2];
+    mat4 view, perspective;
+    glm_look((vec3){eye.x, eye.y, eye.z}, (vec3){-back.x, -back.y, -back.z},
+             (vec3){up.x, up.y, up.z}, view);
+    glm_perspective(2 * atanf(CAMERA_SLOPE), lens->aspect, lens->near, lens->far, perspective);
+    glm_mat4_mul(perspective, view, projection);
 }
 
 static void paint(GLuint program, int what, const Stage *stage, Layer layer) {
@@ -201,62 +222,86 @@ static void paint(GLuint program, int what, const Stage *stage, Layer layer) {
     draw_layers(stage, layer, layer);
 }
 
-static void draw_surfaces(const Renderer *renderer, const Stage *stage, const Shot *shot) {
-    mat4 projection;
-    project(stage, shot, projection);
-    glEnable(GL_DEPTH_TEST);
-    glDepthFunc(GL_LEQUAL);
-    glPolygonOffset(1, 1);
-    if (shot->wireframe)
-        glEnable(GL_POLYGON_OFFSET_FILL);
-    if (stage->real_floor)
-        glEnable(GL_CLIP_DISTANCE0);
-    // Depth goes first, so that the lamps are summed only for what is seen.
-    GLuint program = use(renderer, DEPTH);
-    set_projection(program, projection);
-    describe_floor(program, stage);
-    glColorMask(GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
-    draw_layers(stage, LAYER_CLOTH, LAYER_SOLIDS);
-    glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
+static void draw_wires(GLuint program, const Stage *stage) {
+    glEnable(GL_BLEND);
+    glColorMaski(1, GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
+    glDepthMask(GL_FALSE);
+    glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
+    paint(program, PAINT_WIRE, stage, LAYER_CLOTH);
+    glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
+    glDepthMask(GL_TRUE);
+    glColorMaski(1, GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
+    glDisable(GL_BLEND);
+}
 
-    program = use(renderer, SURFACE);
+static void draw_unlit(const Renderer *renderer, const Stage *stage, const Shot *shot,
+                       const Lens *lens) {
+    int n = QUALITIES[renderer->quality].subpixels;
+    target(renderer, UNLIT_TARGET, n * shot->width, n * shot->height);
+    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+    GLuint program = use(renderer, UNLIT);
+    mat4 projection;
+    project(lens, projection);
     set_projection(program, projection);
     describe_floor(program, stage);
-    lights_describe(&renderer->lights, program);
-    gl_set_vector(program, "eye", stage_point(stage, camera_eye(&shot->camera)));
     gl_set_float(program, "ramp_top", shot->ramp_top);
+    gl_set_float(program, "wire_opacity", 0.25 * n); // a line is one sample wide
     glUniform1uiv(glGetUniformLocation(program, "ramp"), RAMP_STOPS, RAMP);
+    glEnable(GL_DEPTH_TEST);
+    glEnable(GL_POLYGON_OFFSET_FILL);
+    glPolygonOffset(shot->wireframe, shot->wireframe);
+    paint(program, (int)shot->colouring, stage, LAYER_CLOTH);
     paint(program, PAINT_SOLID, stage, LAYER_SOLIDS);
     glEnable(GL_CULL_FACE);
-    paint(program, PAINT_WALL, stage, LAYER_WALLS);
+    paint(program, PAINT_SOLID, stage, LAYER_WALLS);
     glDisable(GL_CULL_FACE);
-    paint(program, (int)shot->colouring, stage, LAYER_CLOTH);
     glDisable(GL_POLYGON_OFFSET_FILL);
-    if (shot->wireframe) {
-        glEnable(GL_BLEND);
-        glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
-        paint(program, PAINT_WIRE, stage, LAYER_CLOTH);
-        glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
-        glDisable(GL_BLEND);
-    }
-    glDisable(GL_CLIP_DISTANCE0);
+    if (shot->wireframe)
+        draw_wires(program, stage);
     glDisable(GL_DEPTH_TEST);
 }
 
+static void draw_backdrop(const Renderer *renderer, const Stage *stage, const Lens *lens) {
+    GLuint program = use(renderer, BACKDROP);
+    describe_lens(program, lens);
+    describe_floor(program, stage);
+    gl_set_int(program, "floor_shade", FLOOR_SHADE);
+    Ball ball = stage->ball;
+    double cell = pow(10, round(log10(ball.radius / 5))); // m
+    gl_set_vector(program, "grid",
+                  (SvVec3){fmod(ball.centre.x / cell, 1), fmod(ball.centre.z / cell, 1),
+                           stage->real_floor ? ball.radius / cell : 0});
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+}
+
+static void light_surfaces(const Renderer *renderer, const Lens *lens) {
+    GLuint program = use(renderer, LIGHT);
+    describe_lens(program, lens);
+    lights_describe(&renderer->lights, program);
+    gl_set_int(program, "subpixels", QUALITIES[renderer->quality].subpixels);
+    gl_set_int(program, "albedo", ALBEDO);
+    gl_set_int(program, "normals", NORMALS);
+    gl_set_int(program, "depths", DEPTHS);
+    glEnable(GL_BLEND);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    glDisable(GL_BLEND);
+}
+
 SvStatus renderer_draw(Renderer *renderer, const Stage *stage, const Shot *shot, SvError *error) {
-    int width = shot->width, height = shot->height;
-    SV_TRY(resize(renderer, width, height, error));
+    SV_TRY(resize(renderer, shot->width, shot->height, error));
+    Lens lens = lens_of(stage, shot);
     glBindVertexArray(renderer->array);
     glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);
-    if (renderer->lit_azimuth != shot->light_azimuth)
+    glEnable(GL_CLIP_DISTANCE0);
+    draw_unlit(renderer, stage, shot, &lens);
+    glDisable(GL_CLIP_DISTANCE0);
+    if (renderer->lit_azimuth != shot->light_azimuth) {
         cast_shadows(renderer, stage, shot->light_azimuth);
-    glBindFramebuffer(GL_FRAMEBUFFER, renderer->framebuffers[SAMPLED]);
-    glViewport(0, 0, width, height);
-    glClear(GL_DEPTH_BUFFER_BIT);
-    draw_backdrop(renderer, stage, shot);
-    draw_surfaces(renderer, stage, shot);
-    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, renderer->framebuffers[PICTURE]);
-    glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-    glBindFramebuffer(GL_FRAMEBUFFER, renderer->framebuffers[PICTURE]);
+        shade_floor(renderer, stage);
+        renderer->lit_azimuth = shot->light_azimuth;
+    }
+    target(renderer, PICTURE_TARGET, shot->width, shot->height);
+    draw_backdrop(renderer, stage, &lens);
+    light_surfaces(renderer, &lens);
     return SV_OK;
 }

@@ -39,7 +39,7 @@ static SvMesh sphere_mesh(SvArena *arena, const SvSolid *solid, int sectors) {
     return revolve(arena, solid->point, (SvVec3){0, 1, 0}, rings, count, sectors);
 }
 
-SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Box scene) {
+SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Ball scene) {
     if (solid->shape == SV_SPHERE)
         return sphere_mesh(arena, solid, sectors);
     SvVec3 axis = sv_normalize(solid->extent);
@@ -49,14 +49,7 @@ SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Box scene) 
         const Ring rings[] = {{0, 0}, {0, r}, {0, r}, {length, r}, {length, r}, {length, 0}};
         return revolve(arena, solid->point, axis, rings, sizeof rings / sizeof *rings, sectors);
     }
-    SvVec3 centre = box_centre(scene);
-    SvVec3 foot = sv_add_scaled(centre, sv_dot(sv_sub(solid->point, centre), axis), axis);
-    return revolve(arena, foot, axis, (Ring[]){{0, 1.1 * box_radius(scene)}, {0, 0}}, 2, sectors);
-}
-
-Box solid_box(const SvSolid *solid) {
-    if (solid->shape == SV_PLANE)
-        return box_empty();
-    SvVec3 end = solid->shape == SV_CYLINDER ? sv_add(solid->point, solid->extent) : solid->point;
-    return box_grown((Box){lower(solid->point, end), higher(solid->point, end)}, solid->radius);
+    SvVec3 foot =
+        sv_add_scaled(scene.centre, sv_dot(sv_sub(solid->point, scene.centre), axis), axis);
+    return revolve(arena, foot, axis, (Ring[]){{0, 1.2 * scene.radius}, {0, 0}}, 2, sectors);
 }

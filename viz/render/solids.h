@@ -3,12 +3,9 @@
 #define SV_VIZ_SOLIDS_H
 
 #include "stream/snapshot.h"
-#include "viz/box.h"
+#include "viz/hull.h"
 
-// With `sectors` around its axis. A plane becomes a disc beside `scene`, which the others ignore.
-SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Box scene);
-
-// Empty for a plane.
-Box solid_box(const SvSolid *solid);
+// With `sectors` around its axis. A plane becomes a disc under `scene`, which the others ignore.
+SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Ball scene);
 
 #endif

@@ -6,11 +6,6 @@
 #include "viz/render/solids.h"
 
 static const double CREASE_COSINE = 0.85; // an obstacle's sharper edges are drawn sharp
-static const double SMALLEST_UNIT = 1e-6; // m
-
-Stage stage_create(void) {
-    return (Stage){.reach = box_empty(), .unit = 1};
-}
 
 void stage_destroy(Stage *stage) {
     free(stage->vertices.items);
@@ -19,24 +14,36 @@ void stage_destroy(Stage *stage) {
 }
 
 SvVec3 stage_point(const Stage *stage, SvVec3 world) {
-    return sv_scale(1 / stage->unit, sv_sub(world, stage->origin));
+    return sv_scale(1 / stage->ball.radius, sv_sub(world, stage->ball.centre));
 }
 
-// The box only grows, so the camera is steady, until the cloth is lost in it.
-static void frame(Stage *stage, const SvSnapshot *snapshot) {
-    Box cloth = box_of_mesh(&snapshot->cloth);
-    if (box_is_empty(cloth))
-        cloth = (Box){{0, 0, 0}, {0, 0, 0}};
-    stage->reach = box_union(cloth, stage->reach);
-    if (box_radius(stage->reach) > 4 * box_radius(cloth))
+// The reach only grows, so that the camera is steady, until the cloth is lost in it.
+static void follow_cloth(Stage *stage, const SvMesh *mesh) {
+    Hull cloth = {0};
+    hull_add_mesh(&cloth, mesh, NULL);
+    for (int k = 0; k < HULL_POINTS; k++)
+        hull_add(&stage->reach, cloth.points[k]);
+    if (hull_ball(&stage->reach).radius > 4 * hull_ball(&cloth).radius)
         stage->reach = cloth;
-    Box nearby = box_grown(stage->reach, 2.5 * box_radius(stage->reach));
-    Box box = box_union(stage->reach, box_overlap(nearby, box_of_mesh(&snapshot->obstacles)));
-    for (size_t s = 0; s < snapshot->solids.count; s++)
-        box = box_union(box, box_overlap(nearby, solid_box(&snapshot->solids.items[s])));
-    stage->box = box_grown(box, SMALLEST_UNIT);
-    stage->origin = box_centre(stage->box);
-    stage->unit = box_radius(stage->box);
+}
+
+// Returns the height of the obstacles' lowest point.
+static double choose_subject(Stage *stage, const SvSnapshot *snapshot) {
+    Ball nearby = hull_ball(&stage->reach);
+    nearby.radius *= 3.2;
+    stage->subject = stage->reach;
+    double lowest = INFINITY;
+    for (size_t s = 0; s <= snapshot->solids.count; s++) {
+        const SvSolid *solid = s > 0 ? &snapshot->solids.items[s - 1] : NULL;
+        if (solid && solid->shape == SV_PLANE)
+            continue;
+        SvMesh mesh = solid ? solid_mesh(&stage->scratch, solid, 16, nearby) : snapshot->obstacles;
+        hull_add_mesh(&stage->subject, &mesh, &nearby);
+        for (SvIndex i = 0; i < mesh.vertex_count; i++)
+            lowest = fmin(lowest, mesh.positions[i].y);
+    }
+    stage->ball = hull_ball(&stage->subject);
+    return lowest;
 }
 
 static bool is_level_plane(const SvSolid *solid) {
@@ -44,17 +51,16 @@ static bool is_level_plane(const SvSolid *solid) {
 }
 
 // Without a floor of the scene's, obstacles stand on ours, and cloth hangs above it.
-static void lay_floor(Stage *stage, const SvSolids *solids) {
-    stage->real_floor = false;
-    bool hangs = stage->reach.low.y < stage->box.low.y + 0.01 * stage->unit;
-    stage->floor = stage_point(stage, stage->box.low).y - (hangs ? 0.12 : 0);
-    for (size_t s = 0; s < solids->count; s++) {
-        double height = stage_point(stage, solids->items[s].point).y;
-        if (is_level_plane(&solids->items[s]) && (!stage->real_floor || height > stage->floor)) {
-            stage->floor = height;
-            stage->real_floor = true;
-        }
-    }
+static void lay_floor(Stage *stage, const SvSolids *solids, double lowest_obstacle) {
+    double level = -INFINITY;
+    for (size_t s = 0; s < solids->count; s++)
+        if (is_level_plane(&solids->items[s]))
+            level = fmax(level, solids->items[s].point.y);
+    stage->real_floor = isfinite(level);
+    double hem = -hull_reach(&stage->reach, (SvVec3){0, -1, 0});
+    if (!stage->real_floor)
+        level = lowest_obstacle < hem ? lowest_obstacle : hem - 0.12 * stage->ball.radius;
+    stage->floor = stage_point(stage, (SvVec3){0, level, 0}).y;
 }
 
 static void set_floats(float *floats, SvVec3 vector) {
@@ -181,15 +187,15 @@ static void add_solids(Stage *stage, const SvSolids *solids, bool planes) {
     int sectors = solids->count <= 8 ? 96 : solids->count <= 100 ? 40 : 20;
     for (const SvSolid *solid = solids->items; solid < solids->items + solids->count; solid++)
         if ((solid->shape == SV_PLANE) == planes && !is_level_plane(solid)) {
-            SvMesh mesh = solid_mesh(&stage->scratch, solid, sectors, stage->box);
+            SvMesh mesh = solid_mesh(&stage->scratch, solid, sectors, stage->ball);
             add_mesh(stage, &mesh, false);
         }
 }
 
 void stage_set(Stage *stage, const SvSnapshot *snapshot) {
-    frame(stage, snapshot);
-    lay_floor(stage, &snapshot->solids);
     sv_arena_recycle(&stage->scratch);
+    follow_cloth(stage, &snapshot->cloth);
+    lay_floor(stage, &snapshot->solids, choose_subject(stage, snapshot));
     stage->vertices.count = stage->triangles.count = 0;
     add_cloth(stage, snapshot);
     stage->layer_start[LAYER_SOLIDS] = stage->triangles.count;

@@ -4,7 +4,7 @@
 #define SV_VIZ_STAGE_H
 
 #include "stream/snapshot.h"
-#include "viz/box.h"
+#include "viz/hull.h"
 
 typedef struct StageVertex {
     float position[3], normal[3];
@@ -16,11 +16,11 @@ typedef struct StageVertex {
 // the cloth's side only, and cast no shadow.
 typedef enum Layer { LAYER_CLOTH, LAYER_SOLIDS, LAYER_WALLS, LAYER_COUNT } Layer;
 
+// It starts zeroed, but for a radius of 1.
 typedef struct Stage {
-    Box reach;     // where the cloth has been of late
-    Box box;       // that, and the obstacles near it
-    SvVec3 origin; // of the stage's coordinates, and their unit, in the world's
-    double unit;
+    Hull reach;      // where the cloth has been of late
+    Hull subject;    // that, and the obstacles near it
+    Ball ball;       // around the subject: the unit sphere of the stage's coordinates
     double floor;    // its height, in the stage's coordinates
     bool real_floor; // the scene has it, rather than it being there to catch a shadow
     SV_LIST(StageVertex) vertices;
@@ -29,7 +29,6 @@ typedef struct Stage {
     SvArena scratch;
 } Stage;
 
-Stage stage_create(void);
 void stage_destroy(Stage *stage);
 
 void stage_set(Stage *stage, const SvSnapshot *snapshot);

@@ -101,15 +101,15 @@ SvStatus playback_seek(Playback *playback, int frame, SvError *error) {
     return SV_OK;
 }
 
-Box playback_survey(Playback *playback) {
+Hull playback_survey(Playback *playback) {
     const double vertices_to_read = 4e6;
     int last = playback->frame_count - 1;
     double affordable = vertices_to_read / (double)(playback->snapshot.outline.total_vertices + 1);
     int gaps = (int)fmax(fmin(fmin(affordable, 24), last), 1);
-    Box box = box_empty();
+    Hull hull = {0};
     SvError ignored;
     for (int k = 0; k <= gaps; k++)
         if (load(playback, (int)sv_share_start(last, k, gaps), &ignored) == SV_OK)
-            box = box_union(box, box_of_mesh(&playback->cloth.mesh));
-    return box;
+            hull_add_mesh(&hull, &playback->cloth.mesh, NULL);
+    return hull;
 }

@@ -3,7 +3,7 @@
 #define SV_VIZ_PLAYBACK_H
 
 #include "io/run_reader.h"
-#include "viz/box.h"
+#include "viz/hull.h"
 #include "viz/source/step_table.h"
 
 // A detail beyond those that a job serves.
@@ -32,6 +32,6 @@ bool playback_refresh(Playback *playback);
 SvStatus playback_seek(Playback *playback, int frame, SvError *error);
 
 // Where the cloth goes, from a few of the frames. Seek afterwards.
-Box playback_survey(Playback *playback);
+Hull playback_survey(Playback *playback);
 
 #endif

@@ -7,9 +7,8 @@ layout(location = 4) in vec3 vertex_rank;
 uniform mat4 projection;
 uniform float floor_height;
 
-invariant gl_Position;
-centroid out vec3 position, normal, fabric, rank;
-centroid out vec2 measures;
+out vec3 position, normal, fabric, rank;
+out vec2 measures;
 
 void main() {
     position = vertex_position;

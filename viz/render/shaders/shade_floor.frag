@@ -5,9 +5,9 @@ out vec2 shade;
 float lost(int first, int end, vec3 point) {
     float sum = 0.0, total = 0.0;
     for (int lamp = first; lamp < end; lamp++) {
-        float weight = lamp_toward[lamp].y;
-        sum += weight * (1.0 - exposure(lamp, point));
-        total += weight;
+        vec3 toward = lamp_toward[lamp];
+        sum += toward.y * (1.0 - exposure(lamp, toward, point));
+        total += toward.y;
     }
     return sum / total;
 }
