@@ -5,13 +5,14 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+#include "base/collective.h"
 #include "sim/timing.h"
 
 // What one rank has sent to other ranks, apart from reductions and broadcasts. Zero-initialised,
 // it has counted nothing.
 typedef struct SvTrafficMeter {
-    double messages, bytes;
-    double messages_seen, bytes_seen; // the process's totals at the last lap
+    SvTraffic sent;
+    SvTraffic seen; // the process's totals at the last lap
 } SvTrafficMeter;
 
 // Adds what the process has sent since the last call, if that is to be `counted`.

@@ -1,0 +1,29 @@
+// The real solver, run in this one process to count and time what it does.
+#ifndef SV_STUDY_PREDICT_REHEARSAL_H
+#define SV_STUDY_PREDICT_REHEARSAL_H
+
+#include "sim/simulation.h"
+#include "study/predict/itinerary.h"
+#include "study/study.h"
+
+// Of the steps that began with one smoother.
+typedef struct SvTally {
+    double steps, solves, iterations;
+    double seconds[SV_STAGE_COUNT];
+} SvTally;
+
+// Starts MPI, so is for a child process, and sets the scene up in `patches` subdomains. To the
+// preconditioners a patch is what a rank would be. Call sv_rehearsal_end after a failure too.
+SvStatus sv_rehearsal_begin(const SvStudy *study, const SvScene *scene, int patches,
+                            SvSimulation **simulation, SvError *error);
+void sv_rehearsal_end(SvSimulation *simulation);
+
+// Steps to `time`, on no more threads than there are cores, and adds the steps to the tallies.
+SvStatus sv_rehearse(SvSimulation *simulation, double time, SvTally tallies[SV_SMOOTHING_COUNT],
+                     SvError *error);
+
+// Its `times` are zero for a stage that is not modelled.
+SvPhase sv_tally_phase(const SvTally tallies[SV_SMOOTHING_COUNT], SvSmoothing smoothing,
+                       SvStage stage);
+
+#endif
