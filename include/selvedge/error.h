@@ -11,6 +11,7 @@ typedef enum SvStatus {
     SV_OK = 0,
     SV_FAILED = 1,    // the simulation or its output failed
     SV_BAD_INPUT = 2, // bad input or usage, found before any work
+    SV_STOPPED = 75,  // a run stopped early, with a checkpoint to resume from
 } SvStatus;
 
 // Filled in by a function that fails. After a collective call it is the same on every rank.

@@ -7,6 +7,7 @@
 #define SELVEDGE_SELVEDGE_H
 
 #include <mpi.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -79,11 +80,18 @@ typedef struct SvRunDef {
     const char *directory; // where the run is written; there is no default
     bool overwrite;        // replace a run that is already there
     bool quiet;            // no progress and no closing table on standard output
+    bool resume;           // continue a run that is already there, from its newest good checkpoint
+    double max_walltime;   // stop within this many seconds of the call; the default is INFINITY
+    // Where a signal handler of yours stores the signal's number, or NULL. Once that is not 0 on
+    // some rank, the run stops after its step.
+    const volatile sig_atomic_t *stop_signal;
+    const char *serve; // "[ADDR:]PORT" at which to accept viewers, or NULL
 } SvRunDef;
 
 SvRunDef sv_default_run_def(void);
 
-// Simulates the whole scene into an output directory, as `selvedge run` does. Collective.
+// Simulates the whole scene into an output directory, as `selvedge run` does. Returns SV_STOPPED if
+// `max_walltime` or `stop_signal` ended it early. Collective.
 SvStatus sv_run(const SvScene *scene, const SvRunDef *def, SvError *error);
 
 #ifdef __cplusplus

@@ -1,10 +1,11 @@
 #include "batch/job_script.h"
 
 #include <mpi.h>
-#include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/shell.h"
 #include "io/run_directory.h"
 
 // Runs the arrays `launch` and `run`, and requeues the job if the run stops with a checkpoint.
@@ -34,40 +35,20 @@ void sv_job_free(SvJobDef *def) {
     *def = (SvJobDef){0};
 }
 
-static bool is_plain(const char *word) {
-    return *word && !word[strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-                                       "0123456789%+,-./:=@_")];
-}
-
-void sv_put_shell_word(FILE *out, const char *word) {
-    if (is_plain(word)) {
-        fputs(word, out);
-        return;
-    }
-    fputc('\'', out);
-    for (; *word; word++)
-        if (*word == '\'')
-            fputs("'\\''", out);
-        else if (*word == '\r') // sbatch refuses a script with DOS line ends
-            fputs("'$'\\r''", out);
-        else
-            fputc(*word, out);
-    fputc('\'', out);
-}
-
-static void put_shell_words(FILE *out, const char *separator, const SvWords *words) {
+static void put_shell_words(SvArena *arena, FILE *out, const char *separator,
+                            const SvWords *words) {
     for (size_t k = 0; k < words->count; k++) {
         fputs(k == 0 ? separator : strncmp(words->items[k], "--", 2) == 0 ? "\n    " : " ", out);
-        sv_put_shell_word(out, words->items[k]);
+        fputs(sv_shell_word(arena, words->items[k]), out);
     }
 }
 
 // sbatch has rules of its own: within double quotes, a backslash keeps the next character as it is.
-static SvStatus put_directive(FILE *out, const char *option, SvError *error) {
+static SvStatus put_directive(SvArena *arena, FILE *out, const char *option, SvError *error) {
     if (strpbrk(option, "\r\n"))
         return sv_fail(error, SV_BAD_INPUT, "sbatch cannot take a line break in %.*s; remove it",
                        (int)strcspn(option, "=\r\n"), option);
-    const char *quote = is_plain(option) ? "" : "\"";
+    const char *quote = strcmp(sv_shell_word(arena, option), option) == 0 ? "" : "\"";
     fprintf(out, "#SBATCH %s", quote);
     for (; *option; option++)
         fprintf(out, "%s%c", strchr("\"\\", *option) ? "\\" : "", *option);
@@ -89,20 +70,20 @@ static const char *log_option(SvArena *arena, const char *path) {
 }
 
 static SvStatus put_directives(SvArena *arena, FILE *out, const SvJobDef *def, SvError *error) {
-    SV_TRY(put_directive(out, log_option(arena, def->log), error));
+    SV_TRY(put_directive(arena, out, log_option(arena, def->log), error));
     fputs("#SBATCH --open-mode=append\n", out);
     if (def->directory)
         fprintf(out, "#SBATCH --signal=B:USR1@%d\n#SBATCH --requeue\n", def->warning);
     if (def->threads > 0)
         fprintf(out, "#SBATCH --cpus-per-task=%d\n", def->threads);
     for (size_t k = 0; k < def->options.count; k++)
-        SV_TRY(put_directive(out, def->options.items[k], error));
+        SV_TRY(put_directive(arena, out, def->options.items[k], error));
     return SV_OK;
 }
 
 // --wait ends the job when a rank dies. --kill-on-bad-exit would also kill the ranks that are a
 // moment later than the first in stopping, and their status would hide its 75.
-static void put_launcher(FILE *out, const SvJobDef *def) {
+static void put_launcher(SvArena *arena, FILE *out, const SvJobDef *def) {
     if (def->launcher == SV_NO_LAUNCHER)
         fputs("launch=(env", out);
     else if (def->launcher == SV_MPIRUN)
@@ -110,22 +91,22 @@ static void put_launcher(FILE *out, const SvJobDef *def) {
     else
         fputs("launch=(srun" SRUN_MPI " --wait=15 --cpus-per-task=\"${SLURM_CPUS_PER_TASK:-1}\"",
               out);
-    put_shell_words(out, " ", &def->launcher_options);
+    put_shell_words(arena, out, " ", &def->launcher_options);
     fputs(")\n", out);
 }
 
-static void put_command(FILE *out, const SvJobDef *def) {
+static void put_command(SvArena *arena, FILE *out, const SvJobDef *def) {
     if (def->directory && def->first_flag) {
         fprintf(out, "start=%s # until this job has begun its own run\n[[ ", def->first_flag);
-        sv_put_shell_word(out, sv_path("%s/" SV_SUMMARY_FILE, def->directory).text);
+        fputs(sv_shell_word(arena, sv_path("%s/" SV_SUMMARY_FILE, def->directory).text), out);
         fputs(" -nt ", out);
-        sv_put_shell_word(out, def->script);
+        fputs(sv_shell_word(arena, def->script), out);
         fputs(" ]] && start=--resume\n", out);
     }
-    put_shell_words(out, "run=(", &def->command);
+    put_shell_words(arena, out, "run=(", &def->command);
     if (def->directory)
         fputs(def->first_flag ? "\n    \"$start\"" : "\n    --resume", out);
-    put_shell_words(out, "\n    -- ", &def->petsc_options);
+    put_shell_words(arena, out, "\n    -- ", &def->petsc_options);
     fputs(")\n", out);
 }
 
@@ -141,10 +122,10 @@ SvStatus sv_job_script(SvArena *arena, const SvJobDef *def, char **text, SvError
     fprintf(out, "#!/bin/bash\n" SV_JOB_MARK "%d\n", SV_FORMAT_VERSION);
     SvStatus status = put_directives(arena, out, def, error);
     fputs("\ncd ", out);
-    sv_put_shell_word(out, here);
+    fputs(sv_shell_word(arena, here), out);
     fputs(" || exit\n", out);
-    put_command(out, def);
-    put_launcher(out, def);
+    put_command(arena, out, def);
+    put_launcher(arena, out, def);
     fprintf(out, "\n%s", def->directory ? REQUEUEING : "exec \"${launch[@]}\" \"${run[@]}\"\n");
     if (fclose(out) != 0)
         sv_fatal("out of memory while writing a job script");

@@ -2,8 +2,6 @@
 #ifndef SV_BATCH_JOB_SCRIPT_H
 #define SV_BATCH_JOB_SCRIPT_H
 
-#include <stdio.h>
-
 #include "batch/process.h"
 
 // Starts the second line of every script.
@@ -33,9 +31,6 @@ void sv_job_add_option(SvArena *arena, SvJobDef *def, const char *name, const ch
 
 // Frees the lists of words.
 void sv_job_free(SvJobDef *def);
-
-// Quotes the word for bash, unless it needs none.
-void sv_put_shell_word(FILE *out, const char *word);
 
 // The text, in the arena. The job runs in the present working directory. Fails with SV_BAD_INPUT if
 // sbatch could not read an option back.

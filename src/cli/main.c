@@ -8,6 +8,7 @@
 #include "base/collective.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "cli/stops.h"
 #include "sim/launch.h"
 
 typedef struct Command {
@@ -134,6 +135,9 @@ int main(int argc, char **argv) {
     Request request = {.own = {.next = words + (argc > 0), .end = words + argc}};
     SvError error;
     SvStatus status = understand(&request, &error);
+
+    if (request.command && request.command->execute == run_command)
+        watch_for_stops();
 
     // Even for a message, several ranks need MPI: none may leave before rank 0 has printed.
     SvLaunch launch = sv_launch();

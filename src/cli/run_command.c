@@ -3,10 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "batch/slurm.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "cli/stops.h"
 
-enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET, PARTITION };
+enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET, PARTITION, RESUME, MAX_WALLTIME, SERVE };
 
 static const Flag FLAGS[] = {
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the run; made if it is missing"},
@@ -16,9 +18,11 @@ static const Flag FLAGS[] = {
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the run in DIR"},
     [QUIET] = {"--quiet", "-q", NULL, "print only warnings and errors"},
     [PARTITION] = {"--partition", NULL, "FILE", "use a prepared partition, of one part per rank"},
-    {.name = "--resume"},
-    {.name = "--max-walltime"},
-    {.name = "--serve"},
+    [RESUME] = {"--resume", NULL, NULL, "continue the run in DIR, if there is one"},
+    [MAX_WALLTIME] = {"--max-walltime", NULL, "T",
+                      "checkpoint and stop before T: seconds or HH:MM:SS"},
+    [SERVE] = {"--serve", NULL, "[ADDR:]PORT",
+               "accept viewers; port 0 picks a free one; ADDR defaults to loopback"},
     {.name = "--time-slices"},
 };
 
@@ -38,16 +42,24 @@ void print_run_help(void) {
     puts(
         "\nexample:\n"
         "  selvedge run hang.yaml -o out --set 'cloths.0.sheet.vertices=[256,256]' -- -log_view\n\n"
-        "exit status: 0 finished, 1 the simulation or its output failed, 2 bad input or usage");
+        "exit status: 0 finished, 1 the simulation or its output failed, 2 bad input or usage,\n"
+        "             75 stopped with a checkpoint, by SIGUSR1, SIGTERM, SIGINT or a time limit");
 }
 
-static SvStatus check_device(const char *name, SvError *error) {
+SvStatus check_device(const char *name, SvError *error) {
     if (strcmp(name, "cpu") == 0 || strcmp(name, "auto") == 0)
         return SV_OK;
     if (strcmp(name, "cuda") == 0 || strcmp(name, "opencl") == 0 || strcmp(name, "glsl") == 0)
         return refuse(error, "this version (%s) does not have the device %s; use --device cpu",
                       sv_version(), name);
     return refuse(error, "unknown device '%s'; use --device cpu", name);
+}
+
+SvStatus parse_walltime(const char *text, double *seconds, SvError *error) {
+    if (sv_parse_duration(text, 1, seconds) && *seconds > 0)
+        return SV_OK;
+    return refuse(
+        error, "--max-walltime needs a positive time, in seconds or as HH:MM:SS, not '%s'", text);
 }
 
 static SvStatus apply(Argument argument, Request *request, SvError *error) {
@@ -67,6 +79,14 @@ static SvStatus apply(Argument argument, Request *request, SvError *error) {
         return SV_OK;
     case OVERWRITE:
         request->def.overwrite = true;
+        return SV_OK;
+    case RESUME:
+        request->def.resume = true;
+        return SV_OK;
+    case MAX_WALLTIME:
+        return parse_walltime(argument.value, &request->def.max_walltime, error);
+    case SERVE:
+        request->def.serve = argument.value;
         return SV_OK;
     case QUIET:
         request->def.quiet = true;
@@ -105,8 +125,10 @@ SvStatus run_command(int count, const char *const *words, SvError *error) {
     if (status == SV_OK)
         status = sv_scene_load(MPI_COMM_WORLD, request.scene, request.override_count,
                                request.overrides, &scene, error);
-    if (status == SV_OK)
+    if (status == SV_OK) {
+        arrange_stops(&request.def);
         status = sv_run(scene, &request.def, error);
+    }
     sv_scene_destroy(scene);
     free(request.overrides);
     return status;

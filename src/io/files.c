@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 SvPath sv_path(const char *format, ...) {
@@ -27,6 +28,10 @@ SvStatus sv_write_failure(const char *path, int cause, SvError *error) {
 
 int sv_create_file(const char *path) {
     return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+}
+
+SvStatus sv_make_folder(const char *path, SvError *error) {
+    return mkdir(path, 0777) == 0 || errno == EEXIST ? SV_OK : sv_write_failure(path, errno, error);
 }
 
 // Returns 0 or an errno value.
@@ -75,16 +80,38 @@ SvStatus sv_write_file_in_place(const char *path, const char *text, SvError *err
     return fill(open(path, O_WRONLY | O_NOFOLLOW | O_CLOEXEC), path, text, error);
 }
 
+SvStatus sv_sync(const char *path, SvError *error) {
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno == ENOENT ? SV_OK : sv_write_failure(path, errno, error);
+    int cause = fsync(descriptor) == 0 ? 0 : errno;
+    close(descriptor);
+    // Some file systems cannot sync a folder.
+    return cause && cause != EINVAL ? sv_write_failure(path, cause, error) : SV_OK;
+}
+
+static SvStatus open_growing(SvGrowingFile *file, const char *path, size_t length,
+                             const char *ending, SvError *error) {
+    int descriptor = open(path, O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
+    if (descriptor < 0)
+        return sv_write_failure(path, errno, error);
+    *file = (SvGrowingFile){sv_path("%s", path), ending, descriptor, length};
+    return SV_OK;
+}
+
 SvStatus sv_growing_file_create(SvGrowingFile *file, const char *path, const char *beginning,
                                 const char *ending, SvError *error) {
     SvRecord whole = {0};
     sv_record_add(&whole, "%s%s", beginning, ending);
     SV_TRY(sv_write_file(path, whole.text, error));
-    int descriptor = open(path, O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
-    if (descriptor < 0)
-        return sv_write_failure(path, errno, error);
-    *file = (SvGrowingFile){sv_path("%s", path), ending, descriptor, strlen(beginning)};
-    return SV_OK;
+    return open_growing(file, path, strlen(beginning), ending, error);
+}
+
+SvStatus sv_growing_file_resume(SvGrowingFile *file, const char *path, size_t length,
+                                SvError *error) {
+    SV_TRY(open_growing(file, path, length, "", error));
+    return ftruncate(file->descriptor, (off_t)length) == 0 ? SV_OK
+                                                           : sv_write_failure(path, errno, error);
 }
 
 SvStatus sv_growing_file_add(SvGrowingFile *file, const char *text, SvError *error) {

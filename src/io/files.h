@@ -27,6 +27,9 @@ SvStatus sv_write_failure(const char *path, int cause, SvError *error);
 // Creates or empties `path` without following a link. Returns a descriptor, or -1 and sets errno.
 int sv_create_file(const char *path);
 
+// Makes the folder unless it is there.
+SvStatus sv_make_folder(const char *path, SvError *error);
+
 // Gives a partial file its real name if `status` is SV_OK, and removes it if not.
 SvStatus sv_publish_file(const char *path, SvStatus status, SvError *error);
 
@@ -35,6 +38,10 @@ SvStatus sv_write_file(const char *path, const char *text, SvError *error);
 
 // Writes over an existing file's own blocks, which works on a full disk but not in one move.
 SvStatus sv_write_file_in_place(const char *path, const char *text, SvError *error);
+
+// Returns once what this machine has written to the file or folder is on the disk. One that is not
+// there needs nothing.
+SvStatus sv_sync(const char *path, SvError *error);
 
 // A text file that is complete after every addition. Zero-initialised, it is closed.
 typedef struct SvGrowingFile {
@@ -46,6 +53,10 @@ typedef struct SvGrowingFile {
 
 SvStatus sv_growing_file_create(SvGrowingFile *file, const char *path, const char *beginning,
                                 const char *ending, SvError *error);
+
+// Goes on with a file that has no ending, after its first `length` bytes.
+SvStatus sv_growing_file_resume(SvGrowingFile *file, const char *path, size_t length,
+                                SvError *error);
 
 // Takes a time that does not depend on the file's length. A failure leaves the file as it was.
 SvStatus sv_growing_file_add(SvGrowingFile *file, const char *text, SvError *error);

@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,9 +11,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/memory.h"
+#include "base/clock.h"
 
-#define SCENE_FILE "scene.yaml"
+#define LOCK_FILE ".selvedge-lock"
 #define PROGRAM "selvedge"
 #define SCENE_MARK "# The scene as selvedge ran it. format_version: "
 
@@ -35,32 +36,59 @@ static bool exists(const char *path) {
 
 typedef SvStatus Visitor(const char *path, SvError *error);
 
-static bool is_frame_name(const char *name) {
-    size_t digits = strspn(name, "0123456789");
-    return digits >= 6 && (strcmp(name + digits, ".h5") == 0 ||
-                           strcmp(name + digits, ".h5" SV_PARTIAL_SUFFIX) == 0);
+static int compare_numbers(const void *a, const void *b) {
+    SvGlobal x = ((const SvNumberedFile *)a)->number, y = ((const SvNumberedFile *)b)->number;
+    return (x > y) - (x < y);
 }
 
-static SvStatus visit_frames(const char *folder, Visitor *visit, SvError *error) {
-    DIR *listing = opendir(folder);
-    SvStatus status = SV_OK;
+SvNumberedFiles sv_numbered_files(const char *directory, const char *folder) {
+    SvNumberedFiles files = {0};
+    DIR *listing = opendir(sv_path("%s/%s", directory, folder).text);
     if (!listing)
-        return status;
-    for (struct dirent *entry; status == SV_OK && (entry = readdir(listing));)
-        if (is_frame_name(entry->d_name))
-            status = visit(sv_path("%s/%s", folder, entry->d_name).text, error);
+        return files;
+    for (struct dirent *entry; (entry = readdir(listing));) {
+        const char *name = entry->d_name;
+        int digits = (int)strspn(name, "0123456789");
+        bool whole = strcmp(name + digits, ".h5") == 0;
+        if (digits >= 6 && digits <= 18 &&
+            (whole || strcmp(name + digits, ".h5" SV_PARTIAL_SUFFIX) == 0))
+            SV_PUSH(files, (SvNumberedFile){strtoll(name, NULL, 10), digits, whole});
+    }
     closedir(listing);
+    if (files.count > 0)
+        qsort(files.items, files.count, sizeof *files.items, compare_numbers);
+    return files;
+}
+
+// Visits all but the whole files from `first` to `last`. The highest come first, so that a removal
+// that is cut short leaves no gap.
+static SvStatus visit_numbered(const char *directory, const char *folder, SvGlobal first,
+                               SvGlobal last, Visitor *visit, SvError *error) {
+    SvNumberedFiles files = sv_numbered_files(directory, folder);
+    SvStatus status = SV_OK;
+    for (size_t k = files.count; status == SV_OK && k > 0; k--) {
+        SvNumberedFile file = files.items[k - 1];
+        SvPath path = sv_path("%s/%s/%0*" PRId64 ".h5%s", directory, folder, file.digits,
+                              file.number, file.whole ? "" : SV_PARTIAL_SUFFIX);
+        if (!file.whole || file.number < first || file.number > last)
+            status = visit(path.text, error);
+    }
+    free(files.items);
     return status;
 }
 
-// Visits each name that a run's results may have, whether or not a file has it.
+// Visits each name that a run's results may have, whether or not a file has it. The checkpoints
+// come first, since they vouch for the rest.
 static SvStatus visit_results(const SvRunDirectory *directory, Visitor *visit, SvError *error) {
+    const char *path = directory->path.text;
+    SV_TRY(visit_numbered(path, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
     for (int surface = 0; surface < SV_SURFACE_COUNT; surface++) {
         SvSurfaceNames names = sv_surface_names(surface);
         SV_TRY(visit(inside(directory, names.index).text, error));
-        SV_TRY(visit_frames(inside(directory, names.folder).text, visit, error));
+        SV_TRY(visit_numbered(path, names.folder, 0, SV_NONE, visit, error));
     }
     SV_TRY(visit(inside(directory, SV_MESH_FILE).text, error));
+    SV_TRY(visit(inside(directory, SV_OWNERS_FILE).text, error));
     return visit(inside(directory, SV_STEPS_FILE).text, error);
 }
 
@@ -80,12 +108,20 @@ static SvStatus remove_if_present(const char *path, SvError *error) {
                    path, strerror(errno));
 }
 
-static bool holds_run(const SvRunDirectory *directory) {
+SvStatus sv_keep_numbered_files(const char *directory, const char *folder, SvGlobal first,
+                                SvGlobal last, SvError *error) {
+    return visit_numbered(directory, folder, first, last, remove_if_present, error);
+}
+
+static SvContents read_contents(const SvRunDirectory *directory) {
     json_t *summary = json_load_file(inside(directory, SV_SUMMARY_FILE).text, 0, NULL);
-    const char *program = json_string_value(json_object_get(summary, "program"));
-    bool ours = program && strcmp(program, PROGRAM) == 0;
+    const char *program = "", *status = "";
+    json_unpack(summary, "{s:s, s?s}", "program", &program, "status", &status);
+    SvContents contents = strcmp(program, PROGRAM) != 0     ? SV_NO_RUN
+                          : strcmp(status, "finished") == 0 ? SV_FINISHED_RUN
+                                                            : SV_UNFINISHED_RUN;
     json_decref(summary);
-    return ours;
+    return contents;
 }
 
 static bool is_marked_scene(const char *path) {
@@ -98,17 +134,17 @@ static bool is_marked_scene(const char *path) {
     return marked;
 }
 
-static SvStatus check_contents(const SvRunDirectory *directory, bool overwrite, SvError *error) {
-    SvPath scene = inside(directory, SCENE_FILE);
-    if (!holds_run(directory)) {
+static SvStatus check_contents(const SvRunDirectory *directory, SvIntent intent, SvError *error) {
+    SvPath scene = inside(directory, SV_SCENE_FILE);
+    if (directory->contents == SV_NO_RUN) {
         SV_TRY(refuse_if_present(scene.text, error));
         SV_TRY(refuse_if_present(inside(directory, SV_SUMMARY_FILE).text, error));
         return visit_results(directory, refuse_if_present, error);
     }
-    if (!overwrite)
+    if (intent == SV_START)
         return sv_fail(error, SV_BAD_INPUT,
-                       "%s already holds a run; add --overwrite to replace it, or choose another "
-                       "output directory",
+                       "%s already holds a run; add --resume to continue it or --overwrite to "
+                       "replace it, or choose another output directory",
                        directory->path.text);
     return is_marked_scene(scene.text) ? SV_OK : refuse_if_present(scene.text, error);
 }
@@ -130,46 +166,70 @@ static SvStatus check_writable(const char *folder, SvError *error) {
     return SV_OK;
 }
 
-static SvStatus make_with_parents(SvRunDirectory *directory, SvError *error) {
-    const char *path = directory->path.text;
+SvStatus sv_make_directories(const char *path, size_t *first_made, SvError *error) {
     for (size_t end = 1, length = strlen(path); end <= length; end++) {
         if (end < length && path[end] != '/')
             continue;
         SvPath prefix = sv_path("%.*s", (int)end, path);
         if (exists(prefix.text))
             continue;
-        if (mkdir(prefix.text, 0777) == 0)
-            directory->first_made = directory->first_made ? directory->first_made : end;
-        else if (errno != EEXIST) // another job may be making the same parent
+        bool made = mkdir(prefix.text, 0777) == 0;
+        if (!made && errno != EEXIST) // another job may be making the same parent
             return refuse_unwritable(path, errno, error);
+        if (made && first_made && *first_made == 0)
+            *first_made = end;
     }
     return SV_OK;
 }
 
-static SvStatus lock(SvRunDirectory *directory, SvError *error) {
-    directory->descriptor = open(directory->path.text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (directory->descriptor < 0)
-        return refuse_unwritable(directory->path.text, errno, error);
+// Returns 0 or an errno value. The lock is a file's, because a directory's does not reach other
+// nodes over NFS.
+static int try_lock(SvRunDirectory *directory) {
+    SvPath path = inside(directory, LOCK_FILE);
+    bool left_behind = exists(path.text);
+    int descriptor = open(path.text, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+    if (descriptor < 0)
+        return errno;
+    directory->locked = flock(descriptor, LOCK_EX | LOCK_NB) == 0;
+    bool taken = !directory->locked && errno == EWOULDBLOCK;
+    struct stat held, named;
+    // Its last holder may have removed the file since we opened it.
+    if (taken || fstat(descriptor, &held) != 0 || stat(path.text, &named) != 0 ||
+        held.st_ino != named.st_ino) {
+        close(descriptor);
+        return EWOULDBLOCK;
+    }
     directory->open = true;
-    // Some cluster file systems have no locks, and there we go without.
-    if (flock(directory->descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
-        return SV_OK;
+    directory->descriptor = descriptor;
+    directory->owns_lock_file = !left_behind;
+    return 0;
+}
+
+static SvStatus lock(SvRunDirectory *directory, SvIntent intent, SvError *error) {
+    const double lingering = 3; // s, for which ranks may outlive a launcher that was killed
+    double deadline = sv_clock() + (intent == SV_RESUME ? lingering : 0);
+    int cause;
+    while ((cause = try_lock(directory)) == EWOULDBLOCK && sv_clock() < deadline)
+        usleep(50000);
+    if (cause != EWOULDBLOCK)
+        return cause ? refuse_unwritable(directory->path.text, cause, error) : SV_OK;
     directory->first_made = 0;
     return sv_fail(error, SV_BAD_INPUT,
                    "another run is writing to %s; wait for it, or choose another output directory",
                    directory->path.text);
 }
 
-SvStatus sv_run_directory_claim(SvRunDirectory *directory, const char *path, bool overwrite,
+SvStatus sv_run_directory_claim(SvRunDirectory *directory, const char *path, SvIntent intent,
                                 SvError *error) {
     if (strlen(path) > SV_LONGEST_DIRECTORY)
         return sv_fail(error, SV_BAD_INPUT,
                        "the output directory's path is longer than %d bytes; choose a shorter one",
                        SV_LONGEST_DIRECTORY);
     *directory = (SvRunDirectory){.path = sv_path("%s", path)};
-    SV_TRY(make_with_parents(directory, error));
-    SV_TRY(lock(directory, error));
-    SV_TRY(check_contents(directory, overwrite, error));
+    SV_TRY(sv_make_directories(path, &directory->first_made, error));
+    SV_TRY(lock(directory, intent, error));
+    directory->contents = read_contents(directory);
+    SV_TRY(check_contents(directory, intent, error));
     SvPath frames = inside(directory, sv_surface_names(SV_SURFACE_CLOTH).folder);
     if (exists(frames.text))
         SV_TRY(check_writable(frames.text, error));
@@ -205,16 +265,26 @@ SvStatus sv_write_summary(const SvRunDirectory *directory, json_t *fields, SvErr
     return status;
 }
 
-SvStatus sv_write_scene(const SvRunDirectory *directory, const char *yaml, SvError *error) {
+SvStatus sv_write_scene(SvRunDirectory *directory, const char *yaml, SvError *error) {
+    directory->owns_lock_file = true;
     size_t size = sizeof SCENE_MARK + 16 + strlen(yaml);
     char *text = sv_allocate(size, 1);
     snprintf(text, size, SCENE_MARK "%d\n%s", SV_FORMAT_VERSION, yaml);
-    SvStatus status = sv_write_file(inside(directory, SCENE_FILE).text, text, error);
+    SvStatus status = sv_write_file(inside(directory, SV_SCENE_FILE).text, text, error);
     free(text);
     return status;
 }
 
+void sv_run_directory_unlock(SvRunDirectory *directory) {
+    if (directory->owns_lock_file)
+        unlink(inside(directory, LOCK_FILE).text);
+    if (directory->open)
+        close(directory->descriptor);
+    directory->owns_lock_file = directory->open = false;
+}
+
 void sv_run_directory_release(SvRunDirectory *directory) {
+    sv_run_directory_unlock(directory);
     char *path = directory->path.text;
     for (size_t end = strlen(path); directory->first_made && end >= directory->first_made; end--) {
         if (path[end] != '/' && path[end] != '\0')
@@ -224,7 +294,5 @@ void sv_run_directory_release(SvRunDirectory *directory) {
         if (!strstr(path + directory->first_made, "/../"))
             rmdir(path);
     }
-    if (directory->open)
-        close(directory->descriptor);
     *directory = (SvRunDirectory){0};
 }

@@ -1,14 +1,17 @@
 #include "io/series.h"
 
-#include <errno.h>
 #include <inttypes.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/collective.h"
 #include "io/array_file.h"
 
-static SvPath frame_name(const SvSeries *series) {
-    return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, series->frame_count);
+static SvPath frame_name(const SvSeries *series, int frame) {
+    return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, frame);
+}
+
+static SvPath frame_path(const SvSeries *series, int frame) {
+    return sv_path("%s/%s", series->directory, frame_name(series, frame).text);
 }
 
 SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
@@ -32,9 +35,7 @@ SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeries
 // collection, and no references.
 static SvStatus create_index(SvSeries *series, SvError *error) {
     SvSurfaceNames names = sv_surface_names(series->def.surface);
-    SvPath folder = sv_path("%s/%s", series->directory, names.folder);
-    if (mkdir(folder.text, 0777) != 0 && errno != EEXIST)
-        return sv_write_failure(folder.text, errno, error);
+    SV_TRY(sv_make_folder(sv_path("%s/%s", series->directory, names.folder).text, error));
     SvRecord beginning = {0};
     sv_record_add(&beginning,
                   "<?xml version=\"1.0\"?>\n"
@@ -56,12 +57,12 @@ static void add_data_item(SvRecord *xml, SvGlobal rows, const char *type, int by
                   rows, type, bytes, file, dataset);
 }
 
-static SvStatus add_to_index(SvSeries *series, double time, SvError *error) {
+static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *error) {
     const SvSeriesDef *def = &series->def;
     SvSurfaceNames names = sv_surface_names(def->surface);
     SvRecord xml = {0}, positions = {0};
     add_data_item(&positions, def->vertex_count, "Float", def->double_precision ? 8 : 4,
-                  frame_name(series).text, "positions");
+                  frame_name(series, frame).text, "positions");
     sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"",
                   names.folder);
     sv_record_add_number(&xml, time);
@@ -89,6 +90,30 @@ SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,
     return sv_agree(comm, rank == 0 ? create_index(series, error) : SV_OK, error);
 }
 
+// A frame may be missing: the user made room, or an obstacle did not move.
+static SvStatus keep_frames(SvSeries *series, double fps, SvError *error) {
+    for (int frame = 0; frame < series->frame_count; frame++)
+        if (access(frame_path(series, frame).text, F_OK) == 0)
+            SV_TRY(add_to_index(series, frame, frame / fps, error));
+    return sv_keep_numbered_files(series->directory, sv_surface_names(series->def.surface).folder,
+                                  0, series->frame_count - 1, error);
+}
+
+SvStatus sv_series_resume(SvSeries *series, int frame_count, double fps, SvError *error) {
+    series->frame_count = series->synced_count = frame_count;
+    bool root = sv_rank(series->comm) == 0;
+    return sv_agree(series->comm, root ? keep_frames(series, fps, error) : SV_OK, error);
+}
+
+SvStatus sv_series_sync(SvSeries *series, SvError *error) {
+    if (series->synced_count == series->frame_count)
+        return SV_OK;
+    for (; series->synced_count < series->frame_count; series->synced_count++)
+        SV_TRY(sv_sync(frame_path(series, series->synced_count).text, error));
+    const char *folder = sv_surface_names(series->def.surface).folder;
+    return sv_sync(sv_path("%s/%s", series->directory, folder).text, error);
+}
+
 SvStatus sv_series_add(SvSeries *series, double time, const double *positions, SvError *error) {
     SvArray array = {.name = "positions",
                      .type = series->def.double_precision ? SV_ARRAY_DOUBLE : SV_ARRAY_SINGLE,
@@ -96,9 +121,10 @@ SvStatus sv_series_add(SvSeries *series, double time, const double *positions, S
                      .first = series->first,
                      .count = series->count,
                      .values = positions};
-    SvPath path = sv_path("%s/%s", series->directory, frame_name(series).text);
+    SvPath path = frame_path(series, series->frame_count);
     SV_TRY(sv_write_array_file(series->comm, path.text, &array, 1, &time, error));
-    SvStatus status = sv_rank(series->comm) == 0 ? add_to_index(series, time, error) : SV_OK;
+    SvStatus status =
+        sv_rank(series->comm) == 0 ? add_to_index(series, series->frame_count, time, error) : SV_OK;
     series->frame_count++;
     return sv_agree(series->comm, status, error);
 }

@@ -19,7 +19,7 @@ typedef struct SvSeries {
     const char *directory;
     SvSeriesDef def;
     SvGlobal first, count; // the vertices that this rank writes
-    int frame_count;
+    int frame_count, synced_count;
     SvGrowingFile index; // on rank 0
 } SvSeries;
 
@@ -31,6 +31,12 @@ SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeries
 // `directory` must outlive the series. Collective.
 SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,
                         const SvSeriesDef *def, SvError *error);
+
+// Takes over the first frames of an earlier run, and removes the rest. Collective.
+SvStatus sv_series_resume(SvSeries *series, int frame_count, double fps, SvError *error);
+
+// Returns once the frames so far are on the disk. For rank 0 to call.
+SvStatus sv_series_sync(SvSeries *series, SvError *error);
 
 // Adds the next frame. `positions` holds x, y, z of this rank's vertices. Collective.
 SvStatus sv_series_add(SvSeries *series, double time, const double *positions, SvError *error);

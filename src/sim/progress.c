@@ -7,10 +7,11 @@
 #include "io/files.h"
 #include "sim/terminal.h"
 
-SvProgress sv_progress_start(int last_frame, double end_time) {
+SvProgress sv_progress_start(int last_frame, double start_time, double end_time) {
     return (SvProgress){.shown = true,
                         .terminal = sv_output_is_terminal(),
                         .last_frame = last_frame,
+                        .start_time = start_time,
                         .end_time = end_time,
                         .started = sv_clock()};
 }
@@ -29,7 +30,8 @@ void sv_progress_update(SvProgress *progress, int frame, double time) {
     double now = sv_clock(), elapsed = now - progress->started;
     bool last = frame == progress->last_frame;
     bool due = progress->printed == 0 || now - progress->printed >= interval(progress, elapsed);
-    if (!progress->shown || !(last || (due && time > 0 && time < progress->end_time)))
+    if (!progress->shown ||
+        !(last || (due && time > progress->start_time && time < progress->end_time)))
         return;
     double done = last ? 1 : time / progress->end_time;
     SvRecord line = {0};
@@ -37,7 +39,8 @@ void sv_progress_update(SvProgress *progress, int frame, double time) {
                   progress->last_frame, time);
     add_duration(&line, "elapsed", elapsed);
     if (!last)
-        add_duration(&line, "ETA", elapsed * (1 - done) / done);
+        add_duration(&line, "ETA",
+                     elapsed * (progress->end_time - time) / (time - progress->start_time));
     if (progress->terminal)
         progress->width = printf("\r%-*s", progress->width, line.text) - 1;
     else

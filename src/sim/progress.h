@@ -8,12 +8,12 @@
 typedef struct SvProgress {
     bool shown, terminal;
     int last_frame;
-    double end_time;         // simulated
-    double started, printed; // by sv_clock; `printed` is 0 before the first line
-    int width;               // of the line that the terminal shows
+    double start_time, end_time; // simulated
+    double started, printed;     // by sv_clock; `printed` is 0 before the first line
+    int width;                   // of the line that the terminal shows
 } SvProgress;
 
-SvProgress sv_progress_start(int last_frame, double end_time);
+SvProgress sv_progress_start(int last_frame, double start_time, double end_time);
 
 // `frame` is the newest written. Prints only if a line is due, or the last frame is written.
 void sv_progress_update(SvProgress *progress, int frame, double time);

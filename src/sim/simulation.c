@@ -1,9 +1,11 @@
 #include "sim/simulation.h"
 
 #include <inttypes.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "io/files.h"
 #include "sim/cores.h"
 #include "sim/distribute.h"
 
@@ -14,6 +16,16 @@ static void warn_on_standard_error(const char *message, void *context) {
 
 SvSimulationDef sv_default_simulation_def(void) {
     return (SvSimulationDef){.comm = MPI_COMM_WORLD, .warn = warn_on_standard_error};
+}
+
+void sv_warn(const SvSimulationDef *def, const char *format, ...) {
+    SvRecord line;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line.text, sizeof line.text, format, arguments);
+    va_end(arguments);
+    if (def->warn && sv_rank(def->comm) == 0)
+        def->warn(line.text, def->warn_context);
 }
 
 static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvSimulationDef *def,
@@ -36,8 +48,8 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     const char *warnings[] = {simulation->crowded ? crowding.message : NULL,
                               sv_linear_warning(simulation->system.solver)};
     for (size_t k = 0; k < sizeof warnings / sizeof *warnings; k++)
-        if (warnings[k] && def->warn && sv_rank(simulation->comm) == 0)
-            def->warn(warnings[k], def->warn_context);
+        if (warnings[k])
+            sv_warn(def, "%s", warnings[k]);
     return SV_OK;
 }
 

@@ -33,6 +33,9 @@ SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimul
                                              SvSimulation **simulation, SvTriangle **triangles,
                                              SvError *error);
 
+// Hands rank 0's line to the definition's `warn`.
+SV_PRINTF(2) void sv_warn(const SvSimulationDef *def, const char *format, ...);
+
 SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation);
 
 // The mesh obstacles as they now are; empty if there are none. The same on every rank.

@@ -1,7 +1,9 @@
 #include "sim/step_log.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stddef.h>
+#include <stdlib.h>
 
 #include "base/collective.h"
 #include "io/run_directory.h"
@@ -40,7 +42,7 @@ static double value_of(const SvStepReport *report, int field) {
 }
 
 // The version is a column because a comment line would trip most CSV readers.
-static SvStatus create_file(SvStepLog *log, const char *directory, SvError *error) {
+static SvRecord header_line(void) {
     SvRecord header = {0};
     sv_record_add(&header, "step");
     for (int field = 0; field < FIELD_COUNT; field++)
@@ -48,7 +50,34 @@ static SvStatus create_file(SvStepLog *log, const char *directory, SvError *erro
     for (int stage = 0; stage < SV_STAGE_COUNT; stage++)
         sv_record_add(&header, ",seconds_%s", sv_stage_name(stage));
     sv_record_add(&header, ",contact_work_min,contact_work_mean,contact_work_max,format_version\n");
+    return header;
+}
+
+// The bytes that the header and the whole rows up to `step` take; 0 under another header.
+static size_t length_up_to(FILE *file, const char *header, SvGlobal step) {
+    char *line = NULL;
+    size_t capacity = 0, length = 0;
+    for (ssize_t size; (size = getline(&line, &capacity, file)) > 0; length += (size_t)size)
+        if (length == 0 ? strcmp(line, header) != 0
+                        : line[size - 1] != '\n' || strtoll(line, NULL, 10) > step)
+            break;
+    free(line);
+    return length;
+}
+
+static SvStatus open_file(SvStepLog *log, const char *directory, SvError *error) {
     SvPath path = sv_path("%s/" SV_STEPS_FILE, directory);
+    SvRecord header = header_line();
+    FILE *earlier = fopen(path.text, "r");
+    if (earlier) {
+        size_t length = length_up_to(earlier, header.text, log->steps);
+        fclose(earlier);
+        if (length > 0)
+            return sv_growing_file_resume(&log->file, path.text, length, error);
+        SvPath aside = sv_path("%s/steps-to-%" PRId64 ".csv", directory, log->steps);
+        if (rename(path.text, aside.text) != 0)
+            return sv_write_failure(aside.text, errno, error);
+    }
     return sv_growing_file_create(&log->file, path.text, header.text, "", error);
 }
 
@@ -68,9 +97,21 @@ static SvStatus write_row(SvStepLog *log, const SvStepReport *report, const doub
     return sv_growing_file_add(&log->file, row.text, error);
 }
 
-SvStatus sv_step_log_open(SvStepLog *log, MPI_Comm comm, const char *directory, SvError *error) {
-    *log = (SvStepLog){.comm = comm, .smallest_gap = INFINITY};
-    return sv_agree(comm, sv_rank(comm) == 0 ? create_file(log, directory, error) : SV_OK, error);
+SvStepLog sv_step_log_create(MPI_Comm comm, const json_t *totals) {
+    const json_t *gap = json_object_get(totals, "smallest_gap");
+    SvStepLog log = {.comm = comm,
+                     .steps = json_integer_value(json_object_get(totals, "steps")),
+                     .most_contacts = json_number_value(json_object_get(totals, "most_contacts")),
+                     .smallest_gap = json_is_number(gap) ? json_number_value(gap) : INFINITY};
+    for (int field = 0; field < FIELD_COUNT; field++)
+        if (FIELDS[field].kind == COUNT)
+            log.totals[field] = json_number_value(json_object_get(totals, FIELDS[field].name));
+    return log;
+}
+
+SvStatus sv_step_log_open(SvStepLog *log, const char *directory, SvError *error) {
+    bool root = sv_rank(log->comm) == 0;
+    return sv_agree(log->comm, root ? open_file(log, directory, error) : SV_OK, error);
 }
 
 SvStatus sv_step_log_add(SvStepLog *log, const SvStepReport *report, SvError *error) {

@@ -18,8 +18,13 @@ typedef struct SvStepLog {
     double most_contacts, smallest_gap;   // over all steps
 } SvStepLog;
 
-// Both are collective.
-SvStatus sv_step_log_open(SvStepLog *log, MPI_Comm comm, const char *directory, SvError *error);
+// Counts on from the object that sv_step_log_totals made, or from nothing if that is NULL.
+SvStepLog sv_step_log_create(MPI_Comm comm, const json_t *totals);
+
+// Keeps the rows of the steps counted so far. A file with other columns is set aside. Collective.
+SvStatus sv_step_log_open(SvStepLog *log, const char *directory, SvError *error);
+
+// Collective.
 SvStatus sv_step_log_add(SvStepLog *log, const SvStepReport *report, SvError *error);
 
 // A new object with the number of steps, and the total of each column that has one.

@@ -20,7 +20,10 @@ static json_t *message_of(SvError error) {
 
 json_t *sv_summary_to_json(const SvSummary *summary) {
     const SvSimulationFacts *facts = &summary->facts;
-    const char *status = summary->failure ? "failed" : summary->ended ? "finished" : "running";
+    const char *status = !summary->ended                          ? "running"
+                         : !summary->failure                      ? "finished"
+                         : summary->failure->status == SV_STOPPED ? "stopped"
+                                                                  : "failed";
     json_t *json = json_pack("{s:s}", "status", status);
     if (summary->failure)
         json_object_set_new(json, "message", message_of(*summary->failure));
@@ -33,6 +36,7 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
                                            "instructions", facts->instructions,        //
                                            "frames", summary->frames,                  //
                                            "time", summary->time));
+    json_object_set_new(json, "resumes", json_integer(summary->resumes));
     json_object_update_new(json, sv_step_log_totals(summary->log));
     sv_timing_describe(&summary->timing, json);
     sv_balance_describe(&summary->balance, json);
@@ -51,6 +55,9 @@ void sv_summary_print_opening(const SvSummary *summary) {
         "selvedge %s: %" PRId64 " vertices, %" PRId64 " triangle%s, %d rank%s x %d thread%s (%s)\n",
         sv_version(), facts->vertices, facts->triangles, plural(facts->triangles), summary->ranks,
         plural(summary->ranks), facts->threads, plural(facts->threads), facts->instructions);
+    if (summary->resumes > 0)
+        printf("resuming after step %" PRId64 ", at t = %.6g s\n", summary->log->steps,
+               summary->time);
     fflush(stdout);
 }
 

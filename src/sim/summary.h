@@ -8,9 +8,9 @@
 
 typedef struct SvSummary {
     bool ended;
-    const SvError *failure; // NULL unless the run failed
+    const SvError *failure; // NULL unless the run failed or was stopped
     SvSimulationFacts facts;
-    int ranks;
+    int ranks, resumes;
     int frames;  // written so far
     double time; // simulated so far
     const SvStepLog *log;

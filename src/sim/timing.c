@@ -44,6 +44,24 @@ void sv_timing_describe(const SvTiming *timing, json_t *summary) {
     json_object_set_new(summary, "contact_work", describe_row(&timing->contact));
 }
 
+static double number_at(const json_t *object, const char *outer, const char *inner) {
+    return json_number_value(json_object_get(json_object_get(object, outer), inner));
+}
+
+double sv_times_carry(SvTimes *times, const json_t *summary) {
+    double setup = number_at(summary, "seconds", "setup");
+    double stepping = number_at(summary, "seconds", "stepping");
+    double output = number_at(summary, "seconds", "output");
+    times->setup += setup;
+    times->stepping += stepping;
+    times->output += output;
+    times->contact += number_at(summary, "contact_work", "mean");
+    for (int stage = 0; stage < SV_STAGE_COUNT; stage++)
+        times->stages[stage] +=
+            number_at(json_object_get(summary, "stages"), sv_stage_name(stage), "mean");
+    return setup + stepping + output;
+}
+
 static void print_row(const SvTimingRow *row, double total) {
     printf("%-18s %10.3f %10.3f %10.3f %6.1f%%\n", row->name, row->min, row->mean, row->max,
            100 * row->mean / total);

@@ -36,6 +36,9 @@ SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total);
 // Adds "seconds", "stages" and "contact_work" to the summary.
 void sv_timing_describe(const SvTiming *timing, json_t *summary);
 
+// Adds the seconds of earlier jobs, from such a summary, and returns their total.
+double sv_times_carry(SvTimes *times, const json_t *summary);
+
 void sv_timing_print(const SvTiming *timing);
 
 #endif

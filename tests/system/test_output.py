@@ -31,6 +31,8 @@ def meshio_frames(run):
 def test_layout(run):
     names = {str(path.relative_to(run.directory)) for path in run.directory.rglob("*")}
     files = {"mesh.h5", "run.xdmf", "scene.yaml", "steps.csv", "summary.json", "frames"}
+    files |= {"checkpoint", "checkpoint/000000000.h5", "checkpoint/000000012.h5"}
+    files |= {"owners.h5"} if run.summary()["ranks"] > 1 else set()
     assert names == files | {f"frames/00000{frame}.h5" for frame in range(4)}
     assert [run.time(frame) for frame in range(4)] == TIMES
     precision = {"single": np.float32, "double": np.float64}[run.scene()["output"]["precision"]]
@@ -137,7 +139,7 @@ def run_out_of_room(selvedge, side, limits):
 
 
 @pytest.mark.sanitize
-@pytest.mark.parametrize("limits", [[45_500], [45_500] * 3, ["unlimited", "unlimited", 30_000]])
+@pytest.mark.parametrize("limits", [[45_500], [45_500] * 3, ["unlimited", "unlimited", 39_500]])
 def test_a_frame_without_room_does_not_appear(selvedge, limits):
     assert "frames/000000.h5" in run_out_of_room(selvedge, 40, limits)
     assert RunFiles(selvedge.folder / "out").frame_paths() == []

@@ -1,0 +1,37 @@
+// When a run must write a checkpoint, and when it must stop.
+#ifndef SV_SIM_LOOKOUT_H
+#define SV_SIM_LOOKOUT_H
+
+#include "selvedge/selvedge.h"
+
+// Times are by sv_clock, and durations in seconds.
+typedef struct SvLookout {
+    const SvRunDef *def;
+    double deadline, period;
+    double looked, saved;              // when last
+    double longest_step, longest_save; // a step's includes its frame
+} SvLookout;
+
+// The same on every rank.
+typedef struct SvVerdict {
+    int signal; // 0 for none
+    bool late;  // another step might pass the deadline
+    bool due;   // a periodic checkpoint
+} SvVerdict;
+
+// `started` is when the run's wall time began. Call it just before the first step.
+SvLookout sv_lookout_create(const SvRunDef *def, double started, double period);
+
+// After each step. Collective.
+SvVerdict sv_look_out(SvLookout *lookout);
+
+// After each checkpoint, which was begun at `begun`.
+void sv_lookout_note_save(SvLookout *lookout, double begun);
+
+// The signal that any rank has had, or 0. Collective.
+int sv_stop_signal(const SvRunDef *def);
+
+// Such as "SIGTERM".
+const char *sv_signal_name(int signal);
+
+#endif

@@ -1,0 +1,111 @@
+#include "sim/run_output.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "io/array_file.h"
+
+static SvStatus open_series(SvRunOutput *output, SvSeries *series, const SvSeriesDef *def,
+                            int frame_count, SvError *error) {
+    const SvSimulation *simulation = output->simulation;
+    SV_TRY(sv_series_open(series, simulation->comm, output->directory, def, error));
+    return sv_series_resume(series, frame_count, simulation->system.scene->fps, error);
+}
+
+static SvStatus write_mesh(SvRunOutput *output, const SvSeriesDef *series, const SvMesh *obstacles,
+                           SvError *error) {
+    MPI_Comm comm = output->simulation->comm;
+    const SvTriangle *shares[SV_SURFACE_COUNT] = {output->triangles};
+    bool both = obstacles->triangle_count > 0;
+    if (both)
+        shares[1] = obstacles->triangles +
+                    sv_share_start(obstacles->triangle_count, sv_rank(comm), sv_rank_count(comm));
+    SvStatus status =
+        sv_write_mesh_file(comm, output->directory, series, shares, both ? 2 : 1, error);
+    free(output->triangles);
+    output->triangles = NULL;
+    return status;
+}
+
+// Which rank has each vertex. With one rank there is nothing to tell.
+static SvStatus write_owners(SvRunOutput *output, SvError *error) {
+    SvSimulation *simulation = output->simulation;
+    const SvSubdomain *subdomain = &simulation->subdomain;
+    const SvSeries *cloth = &output->cloth;
+    SvPath path = sv_path("%s/" SV_OWNERS_FILE, output->directory);
+    if (sv_rank_count(simulation->comm) == 1) {
+        unlink(path.text);
+        return SV_OK;
+    }
+    SvArena scratch = {0};
+    SvIndex *own = SV_NEW(&scratch, SvIndex, subdomain->owned_count);
+    SvIndex *owners = SV_NEW(&scratch, SvIndex, cloth->count);
+    for (SvIndex i = 0, rank = sv_rank(simulation->comm); i < subdomain->owned_count; i++)
+        own[i] = rank;
+    sv_gather_range(&simulation->gatherer, subdomain, cloth->first, (SvIndex)cloth->count,
+                    sizeof *own, own, owners);
+    SvArray array = {
+        "owners", SV_ARRAY_INDEX, subdomain->total_vertices, cloth->first, cloth->count, owners, 1};
+    SvStatus status = sv_write_array_file(simulation->comm, path.text, &array, 1, NULL, error);
+    sv_arena_free(&scratch);
+    return status;
+}
+
+SvStatus sv_run_output_open(SvRunOutput *output, SvError *error) {
+    int frame_count = output->cloth.frame_count;
+    const SvSimulation *simulation = output->simulation;
+    SvSimulationFacts facts = sv_simulation_facts(simulation);
+    bool moving, precise = simulation->system.scene->double_output;
+    SvMesh obstacles = sv_simulation_obstacles(simulation, &moving);
+    SvSeriesDef series[] = {
+        {SV_SURFACE_CLOTH, facts.vertices, facts.triangles, precise},
+        {SV_SURFACE_OBSTACLES, obstacles.vertex_count, obstacles.triangle_count, precise}};
+    SV_TRY(write_mesh(output, series, &obstacles, error));
+    SV_TRY(open_series(output, &output->cloth, &series[0], frame_count, error));
+    if (obstacles.triangle_count > 0)
+        SV_TRY(open_series(output, &output->obstacles, &series[1], frame_count, error));
+    output->positions = sv_allocate((size_t)output->cloth.count, sizeof(double[3]));
+    SV_TRY(write_owners(output, error));
+    return sv_step_log_open(&output->log, output->directory, error);
+}
+
+static SvStatus add_obstacles(SvRunOutput *output, double time, SvError *error) {
+    bool moving;
+    SvMesh mesh = sv_simulation_obstacles(output->simulation, &moving);
+    if (mesh.triangle_count == 0 || (!moving && output->obstacles.frame_count > 0))
+        return SV_OK;
+    return sv_series_add(&output->obstacles, time,
+                         (const double *)(mesh.positions + output->obstacles.first), error);
+}
+
+// The obstacles come first, so that a reader who sees a frame of cloth finds theirs too.
+SvStatus sv_run_output_add_frame(SvRunOutput *output, double time, SvError *error) {
+    SvSeries *cloth = &output->cloth;
+    SV_TRY(add_obstacles(output, time, error));
+    SV_TRY(sv_simulation_positions(output->simulation, cloth->first, cloth->count,
+                                   output->positions, error));
+    return sv_series_add(cloth, time, output->positions, error);
+}
+
+// A resume writes the mesh and the indices anew.
+static SvStatus sync_files(SvRunOutput *output, SvError *error) {
+    static const char *const NAMES[] = {SV_STEPS_FILE, SV_SCENE_FILE, SV_SUMMARY_FILE, "."};
+    SV_TRY(sv_series_sync(&output->obstacles, error));
+    SV_TRY(sv_series_sync(&output->cloth, error));
+    for (size_t k = 0; k < sizeof NAMES / sizeof *NAMES; k++)
+        SV_TRY(sv_sync(sv_path("%s/%s", output->directory, NAMES[k]).text, error));
+    return SV_OK;
+}
+
+SvStatus sv_run_output_sync(SvRunOutput *output, SvError *error) {
+    MPI_Comm comm = output->simulation->comm;
+    return sv_agree(comm, sv_rank(comm) == 0 ? sync_files(output, error) : SV_OK, error);
+}
+
+void sv_run_output_close(SvRunOutput *output) {
+    free(output->triangles);
+    free(output->positions);
+    sv_step_log_close(&output->log);
+    sv_series_close(&output->cloth);
+    sv_series_close(&output->obstacles);
+}
