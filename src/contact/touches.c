@@ -84,7 +84,8 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
     SvConstraint constraint = {.key = {.source = SV_FROM_PAIR, .tag = (int)pair->kind},
                                .normal = normal,
                                .friction = sv_pair_friction(touches->obstacles, pair),
-                               .slip = sv_sub(end, sv_weighted(closest.weight, pair->start))};
+                               .slip = sv_sub(end, sv_weighted(closest.weight, pair->start)),
+                               .standby = sv_lies_beyond_stop(touches->stops, pair)};
     for (int k = 0; k < 4; k++) {
         constraint.key.id[k] = pair->id[k];
         constraint.weight[k] = closest.weight[k];
@@ -93,6 +94,7 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
 }
 
 void sv_offer_pairs(const SvTouches *touches, SvPairs pairs) {
+    sv_find_stops(touches->stops, pairs);
     for (size_t k = 0; k < pairs.count; k++)
         offer_pair(touches, &pairs.items[k]);
 }

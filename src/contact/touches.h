@@ -8,6 +8,7 @@
 #include "contact/obstacles.h"
 #include "contact/pair.h"
 #include "contact/shapes.h"
+#include "contact/stops.h"
 
 // How far out, in gaps, detection must look.
 #define SV_TOUCH_REACH 1.2
@@ -16,6 +17,7 @@ typedef struct SvTouches {
     const SvObstacles *obstacles;
     SvActiveSet *set;
     SvFindings *findings;
+    SvStops *stops; // scratch
     double step_size;
 } SvTouches;
 

@@ -71,6 +71,7 @@ void sv_contact_destroy(SvContact *contact) {
     sv_detector_destroy(contact->detector);
     sv_obstacles_destroy(&contact->obstacles);
     free(contact->limits.items);
+    free(contact->stops.items);
     *contact = (SvContact){0};
 }
 
@@ -91,7 +92,8 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
     if (!finite)
         return sv_fail(error, SV_FAILED, "the cloth flew out of bounds");
 
-    SvTouches touches = {obstacles, &contact->set, &contact->findings, loads->step_size};
+    SvTouches touches = {obstacles, &contact->set, &contact->findings, &contact->stops,
+                         loads->step_size};
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_pairs(&touches, pairs);
     sv_offer_shapes(&touches, system->subdomain, &shape_path, contacts);

@@ -18,6 +18,7 @@ typedef struct SvContact {
     SvStrainLimits limits;
     bool constrains; // Newton's method has constraints to look after
     SvActiveSet set;
+    SvStops stops;
     SvFindings findings; // of the last look
     double reported_seconds;
 } SvContact;

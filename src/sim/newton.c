@@ -86,6 +86,7 @@ static SvStatus correct(SvNewton *newton, SvError *error) {
     status = sv_linear_solve(system->solver, system->forces, newton->correction,
                              &newton->report->cg_iterations, error);
     sv_stage_end(&system->watch);
+    sv_matrix_unlink(system->matrix);
     newton->report->linear_solves++;
     newton->report->newton_iterations++;
     SV_TRY(status);

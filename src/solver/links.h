@@ -19,4 +19,9 @@ typedef SV_LIST(SvLinkTerm) SvLinkTerms;
 // terms. Collective.
 void sv_matrix_link(SvMatrix *matrix, SvLinkTerms *terms, const SvBlock *sources);
 
+// Assembly renews only the fixed pattern, so the links must go when their solve is over.
+static inline void sv_matrix_unlink(SvMatrix *matrix) {
+    matrix->links.present = false;
+}
+
 #endif

@@ -1,0 +1,40 @@
+#include "contact/stops.h"
+
+// The vertex's entry, or the empty one that it would take.
+static SvStop *entry_of(const SvStops *stops, SvGlobal vertex) {
+    size_t at = (size_t)(((uint64_t)vertex * 0x9E3779B97F4A7C15ULL) >> 24);
+    for (;; at++) {
+        SvStop *stop = &stops->items[at & (stops->count - 1)];
+        if (stop->vertex == vertex || stop->vertex == SV_NONE)
+            return stop;
+    }
+}
+
+void sv_find_stops(SvStops *stops, SvPairs pairs) {
+    size_t blocked = 0, size = 0;
+    for (size_t k = 0; k < pairs.count; k++)
+        blocked += pairs.items[k].free < 1;
+    while (size < 8 * blocked)
+        size = SV_MAX(2 * size, 8);
+    SV_RESIZE(*stops, size);
+    for (size_t k = 0; k < size; k++)
+        stops->items[k] = (SvStop){SV_NONE, 1};
+    for (const SvPair *pair = pairs.items; blocked > 0; pair++) {
+        if (!(pair->free < 1))
+            continue;
+        blocked--;
+        for (int k = 0; k < 4; k++) {
+            if (pair->id[k] < 0)
+                continue;
+            SvStop *stop = entry_of(stops, pair->id[k]);
+            *stop = (SvStop){pair->id[k], SV_MIN(stop->free, pair->free)};
+        }
+    }
+}
+
+bool sv_lies_beyond_stop(const SvStops *stops, const SvPair *pair) {
+    for (int k = 0; k < 4 && stops->count > 0; k++)
+        if (pair->id[k] >= 0 && entry_of(stops, pair->id[k])->free < pair->touch)
+            return true;
+    return false;
+}
