@@ -36,6 +36,10 @@ void sv_detector_destroy(SvDetector *detector);
 // Collective.
 bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPairs *pairs);
 
+// The same, but of the pairs with free = 1 only those that end within reach * gap, and with `touch`
+// set to `free`. Where cloth slides fast, that is much less work.
+bool sv_detect_arrivals(SvDetector *detector, const SvMeshPath *path, double reach, SvPairs *pairs);
+
 // Counts the edges that cross or touch a triangle, in a state with finite positions. Within one
 // cloth, those whose outlines touch at rest do not count. Collective.
 SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
@@ -45,7 +49,10 @@ SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
 SvCrossings sv_visit_crossings(SvDetector *detector, const SvVec3 *positions,
                                const SvVec3 *obstacle_positions,
                                void (*visit)(const SvCrossings *one, void *context), void *context);
-// The seconds that this rank has worked in the two calls above, without its waiting for others.
+// The seconds that this rank has worked in the calls above, without its waiting for others.
 double sv_detector_seconds(const SvDetector *detector);
+
+// How many meetings of two leaves this rank has handed to others that had less work.
+SvGlobal sv_detector_handed_over(const SvDetector *detector);
 
 #endif

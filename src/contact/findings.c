@@ -1,5 +1,7 @@
 #include "contact/findings.h"
 
+#include "solver/linear_solver.h"
+
 // MPI_User_function fixes the signature.
 // NOLINTNEXTLINE(readability-non-const-parameter)
 static void join(void *lower_ranks, void *higher_ranks, int *count, MPI_Datatype *type) {
@@ -27,6 +29,10 @@ void sv_share_findings(MPI_Comm comm, SvFindings *findings) {
     MPI_Allreduce(MPI_IN_PLACE, findings, 1, type, operation, comm);
     MPI_Op_free(&operation);
     MPI_Type_free(&type);
+}
+
+SvStatus sv_report_unbounded(SvError *error) {
+    return sv_fail(error, SV_FAILED, "the cloth flew out of bounds" SV_CHECK_THE_SCENE);
 }
 
 SvStatus sv_report_blocked(const SvFindings *findings, SvError *error) {

@@ -34,4 +34,7 @@ void sv_share_findings(MPI_Comm comm, SvFindings *findings);
 // The failure of a step that stays blocked.
 SvStatus sv_report_blocked(const SvFindings *findings, SvError *error);
 
+// The failure of a step whose path detection cannot follow.
+SvStatus sv_report_unbounded(SvError *error);
+
 #endif

@@ -16,8 +16,4 @@ static inline SvTriangle sv_sorted_corners(const SvGlobal *global, SvTriangle tr
     return triangle;
 }
 
-static inline bool sv_owns_triangle(const SvSubdomain *subdomain, SvTriangle triangle) {
-    return sv_sorted_corners(subdomain->global, triangle).v[0] < subdomain->owned_count;
-}
-
 #endif

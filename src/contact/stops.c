@@ -1,5 +1,7 @@
 #include "contact/stops.h"
 
+#include "contact/sweep.h"
+
 // The vertex's entry, or the empty one that it would take.
 static SvStop *entry_of(const SvStops *stops, SvGlobal vertex) {
     size_t at = (size_t)(((uint64_t)vertex * 0x9E3779B97F4A7C15ULL) >> 24);
@@ -33,8 +35,11 @@ void sv_find_stops(SvStops *stops, SvPairs pairs) {
 }
 
 bool sv_lies_beyond_stop(const SvStops *stops, const SvPair *pair) {
+    double stop = 1;
     for (int k = 0; k < 4 && stops->count > 0; k++)
-        if (pair->id[k] >= 0 && entry_of(stops, pair->id[k])->free < pair->touch)
-            return true;
-    return false;
+        stop = pair->id[k] < 0 ? stop : fmin(stop, entry_of(stops, pair->id[k])->free);
+    if (stop >= pair->free)
+        return false;
+    SvPairPath path = sv_pair_path(pair->kind, pair->start, pair->end);
+    return sv_first_within(&path, 0, pair->gap) > stop;
 }

@@ -143,6 +143,19 @@ static inline SvSweep sv_sweep_after(SvGlance glance, SvPairKind kind, const SvV
     return (SvSweep){time[REACH] < 1 || free < 1, SV_MIN(time[GAP], free), free};
 }
 
+// As sv_sweep, but a pair is near only if it ends within its reach or has free < 1, and `touch` is
+// not looked for. `backwards` is the glance from the end of the path to its start.
+static inline SvSweep sv_arrival_after(SvGlance backwards, SvPairKind kind, const SvVec3 start[4],
+                                       const SvVec3 end[4], double gap, double reach) {
+    double free = 1;
+    if (backwards.clearance <= (SV_SWEEP_TOLERANCE * SV_FLOOR_SHARE + 1e-9) * gap) {
+        double floor = SV_FLOOR_SHARE * SV_MIN(sv_pair_distance(kind, start), gap);
+        SvPairPath path = sv_pair_path(kind, start, end);
+        free = fmin(sv_first_within(&path, 0, floor), 1);
+    }
+    return (SvSweep){backwards.distance <= reach * gap || free < 1, free, free};
+}
+
 // The floor is SV_FLOOR_SHARE * min(the starting distance, gap). Sides that start in touch have
 // free = 0.
 static inline SvSweep sv_sweep(SvPairKind kind, const SvVec3 start[4], const SvVec3 end[4],

@@ -85,7 +85,8 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
                                .normal = normal,
                                .friction = sv_pair_friction(touches->obstacles, pair),
                                .slip = sv_sub(end, sv_weighted(closest.weight, pair->start)),
-                               .standby = sv_lies_beyond_stop(touches->stops, pair)};
+                               .standby = touch.end_distance < touch.gap &&
+                                          sv_lies_beyond_stop(touches->stops, pair)};
     for (int k = 0; k < 4; k++) {
         constraint.key.id[k] = pair->id[k];
         constraint.weight[k] = closest.weight[k];

@@ -85,12 +85,12 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
     SvPairs pairs;
     SvShapeContacts contacts = {0};
     sv_stage_begin(&system->watch, SV_STAGE_DETECTION);
-    bool finite = sv_detect(contact->detector, &path, SV_TOUCH_REACH, &pairs);
+    bool finite = sv_detect_arrivals(contact->detector, &path, SV_TOUCH_REACH, &pairs);
     if (finite)
         contacts = sv_shapes_sweep(contact->shapes, &shape_path, SV_TOUCH_REACH);
     sv_stage_end(&system->watch);
     if (!finite)
-        return sv_fail(error, SV_FAILED, "the cloth flew out of bounds");
+        return sv_report_unbounded(error);
 
     SvTouches touches = {obstacles, &contact->set, &contact->findings, &contact->stops,
                          loads->step_size};

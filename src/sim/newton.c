@@ -121,8 +121,6 @@ static double follow_constraints(SvNewton *newton) {
 // Lucidi 1986): a good step that turns stiff cloth also stretches it, which the next one undoes.
 typedef struct Descent {
     double latest, ceiling;
-    double tolerance;   // m/s
-    double early_speed; // of the faster of the first two corrections
 } Descent;
 
 // Takes back half of the correction at a time until it descends, with the reactions counted as
@@ -141,32 +139,17 @@ static SvStatus search_line(SvNewton *newton, Descent *descent, double work, dou
         *share /= 2;
         displace(newton, newton->trial, newton->trial, -*share, newton->correction);
     }
-    return sv_fail(error, SV_FAILED, "the line search found no lower energy");
+    return sv_fail(error, SV_FAILED, "the line search found no lower energy" SV_CHECK_THE_SCENE);
 }
 
-// One iteration. `*settled` says whether the cloth's own equations need no more.
-static SvStatus iterate(SvNewton *newton, int iteration, Descent *descent, bool *settled,
-                        SvError *error) {
-    const SvSolverSettings *settings = &newton->system->scene->solver;
-    SV_TRY(correct(newton, error));
+// Takes as much of the correction as is good, all of it if it is `small`, and updates the
+// multipliers.
+static SvStatus follow(SvNewton *newton, Descent *descent, double speed, bool small,
+                       SvError *error) {
     double work = follow_constraints(newton), share = 1;
-    bool capped = settings->newton_iterations > 0 && iteration >= settings->newton_iterations;
-    double speed = capped && iteration == 1 ? 0 : correction_speed(newton);
-    if (iteration == 1)
-        descent->tolerance = settings->newton_tolerance * fmax(1, speed / GENTLE_SPEED);
-    if (iteration <= 2)
-        descent->early_speed = fmax(descent->early_speed, speed);
-    // Constraints from a tangled trial can contradict each other, and their multipliers then
-    // explode.
-    else if (newton->contact->findings.blocked > 0 &&
-             speed > 2 * fmax(descent->early_speed, GENTLE_SPEED))
-        return sv_report_blocked(&newton->contact->findings, error);
-    bool whole = speed <= descent->tolerance;
-    *settled = capped || whole;
-    newton->assembled = !whole;
     if (speed < UNSEARCHABLE_SPEED)
         descent->ceiling = INFINITY;
-    if (!whole)
+    if (!small)
         SV_TRY(search_line(newton, descent, work, &share, error));
     sv_stage_begin(&newton->system->watch, SV_STAGE_RESPONSE);
     sv_active_set_learn(&newton->contact->set, share);
@@ -184,46 +167,58 @@ static bool friction_is_handed_on(const SvNewton *newton) {
            impulse > negligible * settings->newton_tolerance * newton->system->free_mass;
 }
 
-// How the count of blocked constraints has gone since it was last zero.
 typedef struct Progress {
-    SvGlobal fewest;
-    int stalled; // iterations since it was that low
+    double early_speed; // of the faster of the first two corrections
+    SvGlobal fewest;    // blocked constraints, since there were last none
+    int stalled;        // iterations since there were that few
 } Progress;
 
-// A step that is getting nowhere is cheaper to halve than to finish.
-static bool is_hopeless(Progress *progress, SvGlobal blocked) {
+// A blocked step that is getting nowhere is cheaper to halve than to finish. Constraints from a
+// tangled trial can also contradict each other, and the corrections then explode.
+static bool is_hopeless(Progress *progress, int iteration, double speed, SvGlobal blocked) {
     enum { PATIENCE = 8, SETBACK = 200 };
-    if (progress->fewest == 0 || blocked < progress->fewest)
-        *progress = (Progress){blocked, 0};
-    else
-        progress->stalled++;
-    return progress->stalled >= PATIENCE || blocked > 2 * progress->fewest + SETBACK;
+    progress->stalled++;
+    if (iteration <= 2)
+        progress->early_speed = fmax(progress->early_speed, speed);
+    if (iteration <= 2 || progress->fewest == 0 || blocked < progress->fewest)
+        *progress = (Progress){progress->early_speed, blocked, 0};
+    return blocked > 0 &&
+           (progress->stalled >= PATIENCE || blocked > 2 * progress->fewest + SETBACK ||
+            speed > 2 * fmax(progress->early_speed, GENTLE_SPEED));
 }
 
 SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     const SvSolverSettings *settings = &newton->system->scene->solver;
     const SvFindings *findings = &newton->contact->findings;
     int most = SV_MAX(MOST_ITERATIONS, settings->newton_iterations);
-    Descent descent = {.latest = INFINITY,
-                       .ceiling =
-                           INFINITY}; // the first correction also moves the pins, so is taken whole
+    // The first correction also moves the pins, so is taken whole.
+    Descent descent = {INFINITY, INFINITY};
+    Progress progress = {0};
+    double tolerance = 0; // m/s
     extrapolate_forces(newton);
     SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
     int fewest = friction_is_handed_on(newton) ? 2 : 1;
-    Progress progress = {0};
     for (int iteration = 1; iteration <= most; iteration++) {
-        bool settled = false;
-        SV_TRY(iterate(newton, iteration, &descent, &settled, error));
+        SV_TRY(correct(newton, error));
+        bool capped = settings->newton_iterations > 0 && iteration >= settings->newton_iterations;
+        double speed = capped && iteration == 1 ? 0 : correction_speed(newton);
+        if (iteration == 1)
+            tolerance = settings->newton_tolerance * fmax(1, speed / GENTLE_SPEED);
+        // Before the sweep, which a wild correction would make dear.
+        if (is_hopeless(&progress, iteration, speed, findings->blocked))
+            break;
+        bool small = speed <= tolerance;
+        SV_TRY(follow(newton, &descent, speed, small, error));
         SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, error));
-        if (settled && iteration >= fewest && findings->blocked == 0 &&
+        if ((capped || small) && iteration >= fewest && findings->blocked == 0 &&
             (findings->tight == 0 || iteration >= MOST_TIGHTENINGS))
             return SV_OK;
-        if (is_hopeless(&progress, findings->blocked))
-            break;
-        if (!newton->assembled)
+        if (small) // so no line search has assembled the system
             descent.latest = descent.ceiling = evaluate(newton);
     }
     if (findings->blocked > 0)
         return sv_report_blocked(findings, error);
-    return sv_fail(error, SV_FAILED, "Newton's method had not converged after %d iterations", most);
+    return sv_fail(error, SV_FAILED,
+                   "Newton's method had not converged after %d iterations" SV_CHECK_THE_SCENE,
+                   most);
 }

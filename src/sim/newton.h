@@ -13,7 +13,7 @@ typedef struct SvNewton {
     SvVec3 *trial;      // per local vertex: where the step ends, as far as is known
     SvVec3 *correction; // per owned vertex, as is `work`
     SvVec3 *work;
-    bool assembled;       // the system is assembled at `trial`
+
     SvStepReport *report; // counts the iterations
 } SvNewton;
 

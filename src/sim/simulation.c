@@ -114,13 +114,11 @@ SvStatus sv_simulation_step(SvSimulation *simulation, double target, SvStepRepor
         }
         if (status != SV_FAILED)
             return status;
-        // A cause that knows its own remedy gives it after a semicolon.
+
         if (!sv_pace_reject(&simulation->pace))
-            return sv_fail(
-                error, SV_FAILED, "the step from t = %.6g s failed even at a size of %.3g s: %s%s",
-                time, end_time - time, error->message,
-                strchr(error->message, ';') ? ""
-                                            : "; check the scene's units, stiffnesses and speeds");
+            return sv_fail(error, SV_FAILED,
+                           "the step from t = %.6g s failed even at a size of %.3g s: %s", time,
+                           end_time - time, error->message);
     }
 }
 

@@ -11,7 +11,7 @@ SvStepper sv_stepper_create(SvSystem *system, SvContact *contact) {
                    .trial = SV_NEW(arena, SvVec3, local),
                    .correction = SV_NEW(arena, SvVec3, owned),
                    .work = SV_NEW(arena, SvVec3, owned)};
-    stepper.end_velocity = stepper.newton.work;
+
     stepper.pin_motion = SV_NEW(arena, SvTransform, system->scene->pin_count);
     return stepper;
 }
@@ -87,8 +87,8 @@ static void predict(SvStepper *stepper, const SvState *state, double end_time) {
     sv_stage_end(&system->watch);
 }
 
-// Finds the velocities and the energies at the end of the step, and so any number that is not
-// finite.
+// Finds the velocities, in Newton's work vector, and the energies at the end of the step, and so
+// any number that is not finite.
 static SvStatus measure_end(SvStepper *stepper, const SvState *state, SvStepReport *report,
                             SvError *error) {
     SvSystem *system = stepper->system;
@@ -103,8 +103,7 @@ static SvStatus measure_end(SvStepper *stepper, const SvState *state, SvStepRepo
         double motion = 0, height = 0;
         for (SvIndex i = subdomain->patch_start[patch]; i < subdomain->patch_start[patch + 1];
              i++) {
-            SvVec3 v = stepper->end_velocity[i] =
-                sv_scale(1 / step_size, sv_sub(x[i], state->x[i]));
+            SvVec3 v = stepper->newton.work[i] = sv_scale(1 / step_size, sv_sub(x[i], state->x[i]));
             motion += 0.5 * system->mass[i] * sv_dot(v, v);
             height -= system->mass[i] * sv_dot(system->scene->gravity, x[i]);
         }
@@ -125,13 +124,13 @@ static SvStatus measure_end(SvStepper *stepper, const SvState *state, SvStepRepo
     if (sums[0] + fabs(sums[1]) + stepper->elastic_energy < 1e30)
         return SV_OK;
     stepper->assembled_for = 0;
-    return sv_fail(error, SV_FAILED, "the cloth's energy was no longer finite");
+    return sv_fail(error, SV_FAILED, "the cloth's energy was no longer finite" SV_CHECK_THE_SCENE);
 }
 
 static void accept(SvStepper *stepper, SvState *state, double end_time) {
-    SvState end = {end_time, stepper->newton.trial, stepper->end_velocity};
+    SvState end = {end_time, stepper->newton.trial, stepper->newton.work};
     stepper->newton.trial = state->x;
-    stepper->newton.work = stepper->end_velocity = state->v;
+    stepper->newton.work = state->v;
     *state = end;
     sv_obstacles_arrive(&stepper->contact->obstacles);
     sv_active_set_commit(&stepper->contact->set);

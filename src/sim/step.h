@@ -10,7 +10,7 @@ typedef struct SvStepper {
     SvSystem *system;
     SvContact *contact;
     SvNewton newton;
-    SvVec3 *end_velocity;    // per owned vertex
+
     SvTransform *pin_motion; // per pin of the scene
 
     // A step ends by assembling the system at its result, which both checks that result and is the

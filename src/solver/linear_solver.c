@@ -207,7 +207,8 @@ SvStatus sv_linear_solve(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, int
     if (solver->tunes)
         sv_hierarchy_tune(solver->shell.hierarchy, count / solver->decades);
     if (reason < 0)
-        return sv_fail(error, SV_FAILED, "the linear solve stopped after %d iterations (%s)",
+        return sv_fail(error, SV_FAILED,
+                       "the linear solve stopped after %d iterations (%s)" SV_CHECK_THE_SCENE,
                        (int)count, KSPConvergedReasons[reason]);
     return SV_OK;
 }

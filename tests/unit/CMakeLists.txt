@@ -37,6 +37,7 @@ unit_test(formulas LIBRARIES sv_physics)
 unit_test(subdomain LIBRARIES sv_partition RANKS 1 5)
 unit_test(assembly LIBRARIES sv_sim RANKS 1 3)
 unit_test(multilevel LIBRARIES sv_sim RANKS 1 7)
+unit_test(smoother LIBRARIES sv_sim RANKS 1 3)
 
 # contact
 unit_test(sweep LIBRARIES sv_base)

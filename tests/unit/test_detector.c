@@ -129,21 +129,44 @@ static bool same_pair(const SvPair *a, const SvPair *b) {
     return same;
 }
 
+static void assert_found(SvPairs found, const PairList *expected) {
+    SvGlobal wrong = found.count != expected->count;
+    for (size_t i = 0; i < found.count && !wrong; i++)
+        wrong += !same_pair(found.items + i, expected->items + i);
+    assert_int_equal(total_of((SvGlobal)found.count), total_of((SvGlobal)expected->count));
+    assert_int_equal(total_of(wrong), 0);
+}
+
+// Drops the pairs that merely pass by.
+static void keep_arrivals(PairList *pairs, double reach) {
+    size_t kept = 0;
+    for (size_t i = 0; i < pairs->count; i++) {
+        SvPair pair = pairs->items[i];
+        if (pair.free == 1 && sv_pair_distance(pair.kind, pair.end) > reach * pair.gap)
+            continue;
+        pair.touch = pair.free = sv_arrival_after(sv_glance(pair.kind, pair.end, pair.start),
+                                                  pair.kind, pair.start, pair.end, pair.gap, reach)
+                                     .free;
+        pairs->items[kept++] = pair;
+    }
+    pairs->count = kept;
+}
+
 // Returns the number of pairs on all ranks.
 static SvGlobal compare(World *world, const SvMeshPath *path, double reach) {
     const SvGlobal *owned = world->subdomain->rank_start + sv_rank(MPI_COMM_WORLD);
     PairList expected = brute_force(&world->soup, reach, owned);
+    SvGlobal total = total_of((SvGlobal)expected.count);
+    SvPairs pairs;
     for (int k = 0; k < 2; k++) {
-        SvPairs pairs;
         assert_true(sv_detect(world->detector[k], path, reach, &pairs));
-        SvGlobal wrong = pairs.count != expected.count;
-        for (size_t i = 0; i < pairs.count && !wrong; i++)
-            wrong += !same_pair(pairs.items + i, expected.items + i);
-        assert_int_equal(total_of((SvGlobal)pairs.count), total_of((SvGlobal)expected.count));
-        assert_int_equal(total_of(wrong), 0);
+        assert_found(pairs, &expected);
     }
+    keep_arrivals(&expected, reach);
+    assert_true(sv_detect_arrivals(world->detector[0], path, reach, &pairs));
+    assert_found(pairs, &expected);
     free(expected.items);
-    return total_of((SvGlobal)expected.count);
+    return total;
 }
 
 // The first path is a state. Returns the number of pairs on all paths.
@@ -204,11 +227,26 @@ static void fast_sheets_pass_through_each_other(void **state) {
     assert_true(run(c) > 100);
 }
 
-// Most of a sheet is far from the others, so the ranks that hold the rest share their work out.
+// A sheet is crushed at one end only, so the ranks that hold that end share their work out.
 static void contact_piles_up_in_one_corner(void **state) {
     (void)state;
-    Case c = {20, 1, .thickness = 0.3, .obstacle = true, .steps = 1, .slide = {0.9, 0, 0}};
-    assert_true(run(c) > 1000);
+    bool many_ranks = sv_rank_count(MPI_COMM_WORLD) >= 8;
+Case c = {many_ranks ? 36 : 16, 1, .thickness = 0.04};
+    World world;
+    build_world(&world, &c);
+    uint64_t seed = 3;
+    SvVec3 *end = SV_NEW(&world.wardrobe.arena, SvVec3, c.n * c.n);
+    for (int i = 0; i < c.n * c.n; i++) {
+        Corner *corner = world.corners[0] + i;
+        bool crushed = corner->rest.x < 0 && corner->rest.z < 0;
+        SvVec3 heap = sv_add((SvVec3){-0.3, 0.3, -0.3}, random_vector(&seed, 0.15));
+        end[i] = corner->start = corner->end = crushed ? heap : corner->rest;
+    }
+    const SvVec3 *local = local_values(&world.wardrobe.arena, world.subdomain, end);
+    assert_true(compare(&world, &(SvMeshPath){local, local, NULL, NULL}, 1) > 100);
+    SvGlobal handed_over = total_of(sv_detector_handed_over(world.detector[0]));
+    assert_true(!many_ranks || handed_over > 0);
+    free_world(&world);
 }
 
 static void ranks_may_be_empty(void **state) {

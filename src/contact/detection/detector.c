@@ -40,6 +40,7 @@ struct SvDetector {
 
 typedef struct Query {
     bool crossings; // or else pairs
+    bool arrivals;  // see sv_detect_arrivals
     double reach;
     double margin; // m: leaves further apart than this have neither
 } Query;
@@ -79,7 +80,7 @@ void sv_detector_destroy(SvDetector *detector) {
 }
 
 static void test_meeting(SvDetector *detector, const Query *query, SvMeeting meeting) {
-    sv_find_hits(&detector->forest, meeting, detector->thickness, query->reach,
+    sv_find_hits(&detector->forest, meeting, detector->thickness, query->reach, query->arrivals,
                  sv_memo_of(&detector->memos, &detector->forest.own, meeting),
                  &detector->workers[omp_get_thread_num()].hits);
 }
@@ -185,9 +186,9 @@ static void test_deferred(SvDetector *detector, const Query *query) {
         test_meeting(detector, query, meetings->items[k]);
 }
 
-bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPairs *pairs) {
+static bool find_pairs(SvDetector *detector, const SvMeshPath *path, Query query, SvPairs *pairs) {
     double began = sv_clock();
-    Query query = {.reach = reach, .margin = sv_culling_reach(reach) * detector->thickness};
+    query.margin = sv_culling_reach(query.reach) * detector->thickness;
     *pairs = (SvPairs){0};
     for (int thread = 0; thread < detector->threads; thread++)
         detector->workers[thread].hits.count = 0;
@@ -203,6 +204,15 @@ bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPai
     return sound;
 }
 
+bool sv_detect(SvDetector *detector, const SvMeshPath *path, double reach, SvPairs *pairs) {
+    return find_pairs(detector, path, (Query){.reach = reach}, pairs);
+}
+
+bool sv_detect_arrivals(SvDetector *detector, const SvMeshPath *path, double reach,
+                        SvPairs *pairs) {
+    return find_pairs(detector, path, (Query){.arrivals = true, .reach = reach}, pairs);
+}
+
 SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
                                const SvVec3 *obstacle_positions) {
     double began = sv_clock();
@@ -215,6 +225,10 @@ SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
     }
     detector->seconds += sv_clock() - began;
     return sv_tally_total(detector->host.parcels.comm, tally);
+}
+
+SvGlobal sv_detector_handed_over(const SvDetector *detector) {
+    return detector->host.handed_over;
 }
 
 double sv_detector_seconds(const SvDetector *detector) {

@@ -42,10 +42,6 @@ static inline SvIndex sv_first_guest(const SvForest *forest) {
     return forest->own.first_leaf + forest->own.leaf_count;
 }
 
-static inline const SvDop *sv_leaf_bounds(const SvTree *tree, SvIndex leaf) {
-    return tree->bounds + tree->node_of[leaf - tree->first_leaf];
-}
-
 void sv_forest_destroy(SvForest *forest);
 
 void sv_forest_dismiss_guests(SvForest *forest);

@@ -131,6 +131,7 @@ static SvGlobal surplus(SvLoad load, SvGlobal mean) {
 
 static void hand_over(SvHost *host, const SvForest *forest, SvMeetingList *meetings, SvGlobal count,
                       int rank) {
+    host->handed_over += count;
     for (SvGlobal k = 0; k < count; k++) {
         SvMeeting meeting = meetings->items[--meetings->count];
         meeting.a = -1 - pack(host, forest, meeting.a, rank);

@@ -13,8 +13,9 @@ typedef struct SvHost {
     struct SvOutline *outlines; // per rank
     struct SvLoad *loads;       // per rank
     SvIndexList found;
-    SvIndexList packed;  // the leaves posted to the present destination
-    SvIndexList tickets; // per leaf: its place among those, or SV_NONE
+    SvIndexList packed;   // the leaves posted to the present destination
+    SvIndexList tickets;  // per leaf: its place among those, or SV_NONE
+    SvGlobal handed_over; // meetings, in all
 } SvHost;
 
 SvHost sv_host_create(MPI_Comm comm);

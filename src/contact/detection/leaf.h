@@ -38,12 +38,6 @@ typedef struct SvFit {
     float radius; // no slot is further from the origin
 } SvFit;
 
-SV_FORMULA int sv_corner_slot(const SvLeaf *leaf, SvFeature feature, int index, int corner) {
-    if (feature == SV_VERTEX)
-        return index;
-    return feature == SV_EDGE ? leaf->edge[corner][index] : leaf->face[corner][index];
-}
-
 // How far along `direction` each slot lies from the origin, plus `offset`.
 SV_FORMULA void sv_project(const float at[3][SV_LANES], const float direction[3], float offset,
                            float *restrict heights) {

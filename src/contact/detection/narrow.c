@@ -28,6 +28,7 @@ typedef struct Batch {
 typedef struct Inquiry {
     const SvPoint *points;
     double thickness, reach;
+    bool arrivals;
     bool near_at_rest; // so the gaps may be less than the thickness
     double slack;
     SvHitList *hits;
@@ -69,13 +70,13 @@ SV_FORMULA void load(const Inquiry *inquiry, SvPairKind kind, const SvLeaf *a, c
                sizeof **batch->rest);
 }
 
-SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, Batch *batch) {
+SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, bool backwards, Batch *batch) {
     double thickness = inquiry->thickness;
     SV_ACROSS_LANES
     for (int lane = 0; lane < BATCH; lane++) {
         SvVec3 start[4], end[4];
         take_path(batch, lane, start, end);
-        SvGlance glance = sv_glance(kind, start, end);
+        SvGlance glance = backwards ? sv_glance(kind, end, start) : sv_glance(kind, start, end);
         batch->distance[lane] = glance.distance;
         batch->clearance[lane] = glance.clearance;
         batch->gap[lane] = thickness;
@@ -99,14 +100,19 @@ SV_FORMULA void settle(Inquiry *inquiry, SvPairKind kind, const int32_t cloth[2]
     double gap = batch->gap[lane];
     if (gap == 0)
         return;
-    double slack = batch->clearance[lane] - (sv_culling_reach(inquiry->reach) + 1e-6) * gap;
+    // A memo is about the shape at the end, which the one glance measures and the other only
+    // bounds.
+    double at_end = inquiry->arrivals ? batch->distance[lane] : batch->clearance[lane];
+    double slack = at_end - (sv_culling_reach(inquiry->reach) + 1e-6) * gap;
     inquiry->slack = SV_MIN(inquiry->slack, slack);
-    if (slack > 0)
+    if (slack > 0 && batch->clearance[lane] > (sv_culling_reach(0) + 1e-6) * gap)
         return;
     SvVec3 start[4], end[4];
     take_path(batch, lane, start, end);
     SvGlance glance = {batch->distance[lane], batch->clearance[lane]};
-    SvSweep sweep = sv_sweep_after(glance, kind, start, end, gap, inquiry->reach);
+    SvSweep sweep = inquiry->arrivals
+                        ? sv_arrival_after(glance, kind, start, end, gap, inquiry->reach)
+                        : sv_sweep_after(glance, kind, start, end, gap, inquiry->reach);
     const SvIndex *point = batch->point[lane];
     bool swapped = batch->swapped[lane];
     if (sweep.near)
@@ -129,7 +135,10 @@ SV_FORMULA void test_pairs(Inquiry *inquiry, const SvSieve *sieve, SvPairKind ki
         int used = SV_MIN(BATCH, count - first);
         for (int lane = 0; lane < (first == 0 ? BATCH : used); lane++)
             load(inquiry, kind, a, b, matches[first + SV_MIN(lane, used - 1)], lane, &batch);
-        glance_at(inquiry, kind, &batch);
+        if (inquiry->arrivals)
+            glance_at(inquiry, kind, true, &batch);
+        else
+            glance_at(inquiry, kind, false, &batch);
         for (int lane = 0; lane < used; lane++)
             settle(inquiry, kind, cloth, &batch, lane);
     }
@@ -143,11 +152,11 @@ static bool near_at_rest(const SvLeaf *a, const SvLeaf *b, const SvPoint *points
 }
 
 SV_CLONED void sv_find_hits(const SvForest *forest, SvMeeting meeting, double thickness,
-                            double reach, SvMemo *memo, SvHitList *hits) {
+                            double reach, bool arrivals, SvMemo *memo, SvHitList *hits) {
     const SvLeaf *a = forest->leaves.items + meeting.a, *b = forest->leaves.items + meeting.b;
     // Leaves that were in contact last time probably still are, and a skin would be wasted on them.
     double skin = memo && memo->slack >= 0 ? SKIN * a->edge_length : 0;
-    Inquiry inquiry = {forest->points.items, thickness, reach, false, skin, hits};
+    Inquiry inquiry = {forest->points.items, thickness, reach, arrivals, false, skin, hits};
     SvSieve sieve;
     if (sv_sieve_load(&sieve, forest, meeting, sv_culling_reach(reach) * thickness + skin)) {
         inquiry.near_at_rest = near_at_rest(a, b, inquiry.points, thickness);

@@ -20,8 +20,9 @@ static inline double sv_culling_reach(double reach) {
     return SV_SWEEP_TOLERANCE * SV_MAX(reach, SV_FLOOR_SHARE);
 }
 
-// Appends the meeting's hits, and rewrites its memo unless that is NULL.
+// Appends the meeting's hits, and rewrites its memo unless that is NULL. For `arrivals`, see
+// sv_detect_arrivals.
 void sv_find_hits(const SvForest *forest, SvMeeting meeting, double thickness, double reach,
-                  SvMemo *memo, SvHitList *hits);
+                  bool arrivals, SvMemo *memo, SvHitList *hits);
 
 #endif

@@ -43,7 +43,7 @@ static SvStatus detect(SvImpulses *impulses, const SvImpulseStep *step, double r
                        obstacles->end.positions};
     SvPairs pairs;
     if (!sv_detect(impulses->world.detector, &path, reach, &pairs))
-        return sv_fail(error, SV_FAILED, "the cloth flew out of bounds");
+        return sv_report_unbounded(error);
     SvShapePath shape_path = {step->start, step->end, obstacles->start.poses, obstacles->end.poses};
     SvShapeContacts contacts = sv_shapes_sweep(impulses->world.shapes, &shape_path, reach);
     impulses->encounters.count = 0;
