@@ -41,8 +41,8 @@ static SvStatus refuse_group(const SvMeshFile *file, const char *wanted, SvError
     for (int k = 0; k < SV_MIN(count, NAMES_LISTED); k++)
         sv_set_error(error, SV_BAD_INPUT, "%s%s '%.*s'", error->message, k ? "," : "",
                      sv_quoted_length(names[k], strlen(names[k])), names[k]);
-    return sv_fail(error, SV_BAD_INPUT, "%s%s", error->message,
-                   count > NAMES_LISTED ? " and more" : "");
+    return sv_fail(error, SV_BAD_INPUT, "%s%s%s", error->message,
+                   count > NAMES_LISTED ? " and more" : "", sv_code_page_hint(wanted));
 }
 
 SvStatus sv_mesh_file_find_group(const SvMeshFile *file, const char *name, bool *member,

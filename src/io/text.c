@@ -25,12 +25,22 @@ static const char *why_unreadable(const struct stat *facts) {
     return facts->st_size == 0 ? "the file is empty" : NULL;
 }
 
+const char *sv_code_page_hint(const char *name) {
+    while (*name && !(*name & 0x80))
+        name++;
+    return *name ? "; text that is not UTF-8 is read as Windows-1252, so if a name looks garbled, "
+                   "save its file as UTF-8"
+                 : "";
+}
+
 SvStatus sv_input_open(const char *path, FILE **file, uint64_t *size, SvError *error) {
     struct stat facts;
     int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (descriptor < 0)
         return sv_fail(error, SV_BAD_INPUT, "%s: cannot open the file: %s%s", path, strerror(errno),
-                       strchr(path, '\\') ? "; separate directories with /" : "");
+                       strchr(path, '\\') ? "; separate directories with /"
+                       : errno == ENOENT  ? sv_code_page_hint(path)
+                                          : "");
     const char *fault = fstat(descriptor, &facts) != 0 ? strerror(errno) : why_unreadable(&facts);
     *file = fault ? NULL : fdopen(descriptor, "rb");
     if (!*file) {

@@ -38,6 +38,9 @@ bool sv_has_extension(const char *path, const char *extension);
 // The length of the UTF-8 sequence that the string starts with, or 0 if it is not valid.
 int sv_utf8_decode(const char *text, uint32_t *character);
 
+// What to add to a message that says `name` was not found: nothing, if it is ASCII.
+const char *sv_code_page_hint(const char *name);
+
 // How many of the `length` bytes at `text` a message should quote, for "%.*s".
 int sv_quoted_length(const char *text, size_t length);
 

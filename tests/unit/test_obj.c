@@ -97,6 +97,8 @@ static void groups_and_objects_are_found_by_name(void **state) {
     }
     assert_refused(sv_mesh_file_find_group(&file, "shirt", member, &error),
                    "named 'shirt'; choose from 'my shirt', 'left sleeve'");
+    assert_refused(sv_mesh_file_find_group(&file, "\u0414rmel#2", member, &error),
+                   "read as Windows-1252");
     assert_ok(sv_mesh_file_keep_group(&file, "cuff", &error));
     assert_int_equal(file.mesh.vertex_count, 3);
     assert_memory_equal(file.file_vertex, ((SvIndex[]){0, 2, 3}), 3 * sizeof(SvIndex));
