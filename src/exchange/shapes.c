@@ -1,0 +1,78 @@
+#include "exchange/shapes.h"
+
+#include "mesh/refine.h"
+
+static void use_triangles_as_faces(SvMeshFile *shape) {
+    SvIndex count = shape->mesh.triangle_count;
+    shape->faces = (SvFaces){count, SV_NEW(&shape->arena, SvIndex, (size_t)count + 1),
+                             (SvIndex *)shape->mesh.triangles, (SvIndex *)shape->triangle_uvs};
+    for (SvIndex face = 0; face <= count; face++)
+        shape->faces.start[face] = 3 * face;
+    for (SvIndex r = 0; r < shape->run_count; r++) {
+        shape->runs[r].first_face = shape->runs[r].start;
+        shape->runs[r].end_face = shape->runs[r].end;
+    }
+}
+
+SvMeshFile sv_shape_of_triangles(SvArena *arena, SvMesh mesh) {
+    SvMeshFile shape = {.arena = *arena, .mesh = mesh, .run_count = 1};
+    *arena = (SvArena){0};
+    shape.runs = SV_NEW(&shape.arena, SvFaceRun, 1);
+    shape.runs->end = mesh.triangle_count;
+    use_triangles_as_faces(&shape);
+    return shape;
+}
+
+SvMeshFile sv_shape_of_sheet(const SvSheet *sheet) {
+    SvArena arena = {0};
+    SvIndex nx = sheet->vertices[0], nz = sheet->vertices[1];
+    SvMesh mesh = sv_mesh_sheet(&arena, sheet->size[0], sheet->size[1], nx, nz);
+    SvMeshFile shape = sv_shape_of_triangles(&arena, mesh);
+    shape.uv_count = mesh.vertex_count;
+    shape.uvs = SV_NEW(&shape.arena, SvUv, shape.uv_count);
+    for (SvIndex j = 0; j < nz; j++)
+        for (SvIndex i = 0; i < nx; i++)
+            shape.uvs[j * nx + i] = (SvUv){i / (nx - 1.0), 1 - j / (nz - 1.0)};
+    shape.triangle_uvs = mesh.triangles;
+    shape.faces.uv = shape.faces.vertex;
+    return shape;
+}
+
+// The texture as a flat mesh of the same triangles. A corner gets a point of its own where it has
+// none, or shares one with another corner of its triangle.
+static SvMesh texture_mesh(SvArena *arena, const SvMeshFile *shape) {
+    SvIndex count = shape->mesh.triangle_count;
+    SvTriangle *triangles =
+        sv_arena_copy(arena, shape->triangle_uvs, (size_t)count, sizeof(SvTriangle));
+    SV_LIST(SvVec3) points = {0};
+    SV_RESIZE(points, shape->uv_count);
+    for (SvIndex i = 0; i < shape->uv_count; i++)
+        points.items[i] = (SvVec3){shape->uvs[i].u, shape->uvs[i].v, 0};
+    for (SvIndex t = 0; t < count; t++)
+        for (int k = 0; k < 3; k++) {
+            SvIndex *v = triangles[t].v;
+            if (v[k] != SV_NONE && v[k] != v[(k + 1) % 3])
+                continue;
+            SvVec3 point = v[k] == SV_NONE ? (SvVec3){0} : points.items[v[k]];
+            v[k] = (SvIndex)SV_PUSH(points, point);
+        }
+    return (SvMesh){(SvIndex)points.count, count, sv_arena_adopt(arena, points.items), triangles};
+}
+
+void sv_shape_refine(SvMeshFile *shape) {
+    if (shape->triangle_uvs) {
+        SvMesh coarse = texture_mesh(&shape->arena, shape);
+        SvMesh fine = sv_refine(&shape->arena, &coarse);
+        shape->triangle_uvs = fine.triangles;
+        shape->uv_count = fine.vertex_count;
+        shape->uvs = SV_NEW(&shape->arena, SvUv, fine.vertex_count);
+        for (SvIndex i = 0; i < fine.vertex_count; i++)
+            shape->uvs[i] = (SvUv){fine.positions[i].x, fine.positions[i].y};
+    }
+    shape->mesh = sv_refine(&shape->arena, &shape->mesh);
+    for (SvIndex r = 0; r < shape->run_count; r++) {
+        shape->runs[r].start *= 4;
+        shape->runs[r].end *= 4;
+    }
+    use_triangles_as_faces(shape);
+}
