@@ -1,0 +1,123 @@
+#include "contact/detector.h"
+#include "contact/obstacles.h"
+#include "contact/shapes.h"
+#include "exchange/check_sections.h"
+#include "mesh/bounds.h"
+#include "sim/distribute.h"
+
+enum { MOST_SPOTS = 100 };
+
+// Crossings of the same two things, near the first of them.
+typedef struct Spot {
+    SvVec3 place;
+    int cloth, other_cloth, obstacle; // one of the last two is SV_NONE
+    SvGlobal count;
+} Spot;
+
+typedef struct Census {
+    const SvScenery *scenery;
+    double radius; // of a spot, m
+    SvGlobal own, mutual, obstructed;
+    int spot_count;
+    Spot spots[MOST_SPOTS];
+} Census;
+
+static void add_spot(Census *census, Spot found) {
+    *(found.obstacle != SV_NONE          ? &census->obstructed
+      : found.cloth == found.other_cloth ? &census->own
+                                         : &census->mutual) += found.count;
+    for (Spot *spot = census->spots; spot < census->spots + census->spot_count; spot++)
+        if (spot->cloth == found.cloth && spot->other_cloth == found.other_cloth &&
+            spot->obstacle == found.obstacle &&
+            sv_distance(spot->place, found.place) <= census->radius) {
+            spot->count += found.count;
+            return;
+        }
+    if (census->spot_count < MOST_SPOTS)
+        census->spots[census->spot_count++] = found;
+}
+
+static void note_crossing(const SvCrossings *one, void *context) {
+    Census *census = context;
+    int a = one->cloth[0], b = one->cloth[1];
+    add_spot(census, b == SV_NONE ? (Spot){one->place, a, SV_NONE,
+                                           census->scenery->obstacle[one->obstacle_vertex], 1}
+                                  : (Spot){one->place, SV_MIN(a, b), SV_MAX(a, b), SV_NONE, 1});
+}
+
+static SvVec3 *start_positions(SvArena *arena, const SvScene *scene, const SvSubdomain *subdomain) {
+    const SvMesh *rest = &subdomain->rest;
+    SvVec3 *x = sv_arena_copy(arena, rest->positions, (size_t)rest->vertex_count, sizeof *x);
+    for (SvIndex i = 0; i < rest->vertex_count; i++)
+        if (subdomain->pin[i] != SV_NONE)
+            x[i] = sv_transform(sv_motion_at(&scene->pins[subdomain->pin[i]].motion, 0), x[i]);
+    return x;
+}
+
+static void take_census(const SvScene *scene, const SvSubdomain *subdomain,
+                        const SvObstacles *obstacles, Census *census) {
+    const double share_of_size = 0.05, thickness = scene->contact.thickness;
+    const SvMesh *scenery = &obstacles->scenery.mesh;
+    SvArena scratch = {0};
+    SvVec3 *x = start_positions(&scratch, scene, subdomain);
+    SvBounds bounds = sv_bounds_of(x, subdomain->rest.vertex_count);
+    census->radius = share_of_size * sv_distance(bounds.low, bounds.high);
+
+    SvShapes *shapes =
+        sv_shapes_create(subdomain, scene->obstacles, scene->obstacle_count, thickness);
+    SvIntrusions inside = sv_count_intrusions(shapes, x, obstacles->start.poses);
+    if (inside.count > 0)
+        add_spot(census,
+                 (Spot){inside.place, inside.cloth, SV_NONE, inside.obstacle, inside.count});
+    sv_shapes_destroy(shapes);
+
+    SvDetector *detector = sv_detector_create(
+        subdomain, scenery->triangle_count > 0 ? scenery : NULL, thickness, true);
+    sv_visit_crossings(detector, x, obstacles->start.positions, note_crossing, census);
+    sv_detector_destroy(detector);
+    sv_arena_free(&scratch);
+}
+
+// The largest first.
+static json_t *describe_spots(const Census *census) {
+    json_t *places = json_array();
+    for (int k = 0; k < census->spot_count; k++) {
+        const Spot *spot = &census->spots[k];
+        size_t rank = 0;
+        for (int earlier = 0; earlier < k; earlier++)
+            rank += census->spots[earlier].count >= spot->count;
+        bool obstructed = spot->obstacle != SV_NONE;
+        json_array_insert_new(places, rank,
+                              json_pack("{so sI si si}", "place", sv_json_point(spot->place),
+                                        "count", (json_int_t)spot->count, "cloth", spot->cloth,
+                                        obstructed ? "obstacle" : "other_cloth",
+                                        obstructed ? spot->obstacle : spot->other_cloth));
+    }
+    return places;
+}
+
+static json_t *describe_census(const SvContactSettings *contact, const Census *census) {
+    SvGlobal others = census->mutual + census->obstructed;
+    bool stop =
+        contact->response != SV_RESPONSE_NONE && (others > 0 || (contact->self && census->own > 0));
+    return json_pack("{sI sI sI sI sb so}", "count", (json_int_t)(census->own + others), "self",
+                     (json_int_t)census->own, "between_cloths", (json_int_t)census->mutual,
+                     "with_obstacles", (json_int_t)census->obstructed, "stop_a_run", stop, "places",
+                     describe_spots(census));
+}
+
+SvStatus sv_describe_crossings(const SvScene *scene, json_t **section, SvError *error) {
+    SvSubdomain subdomain = {0};
+    SvObstacles obstacles = {0};
+    SvStatus status = sv_distribute(MPI_COMM_SELF, scene, NULL, 1, &subdomain, NULL, error);
+    if (status == SV_OK)
+        status = sv_obstacles_create(MPI_COMM_SELF, scene, &obstacles, error);
+    if (status == SV_OK) {
+        Census census = {.scenery = &obstacles.scenery};
+        take_census(scene, &subdomain, &obstacles, &census);
+        *section = describe_census(&scene->contact, &census);
+    }
+    sv_obstacles_destroy(&obstacles);
+    sv_subdomain_destroy(&subdomain);
+    return status;
+}
