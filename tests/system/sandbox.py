@@ -84,6 +84,7 @@ class LoginNode(Selvedge):
         def ended() -> bool:
             job = self.job(number)
             if job["JobState"] == "PENDING" and job["Restarts"] != "0":
+                time.sleep(1.5)  # a node rejects a job within the second in which it ended it
                 self.execute(["scontrol", "update", f"JobId={number}", "StartTime=now"])
             return job["JobState"] not in ("PENDING", "RUNNING", "COMPLETING")
 

@@ -1,0 +1,1 @@
+unit_test(batch LIBRARIES sv_batch)
