@@ -19,10 +19,10 @@ launch=(srun --mpi=pmix --wait=15)
 
 # Slurm warns this shell with SIGUSR1, and the launcher hands that on to the ranks. After SIGTERM
 # the shell must outlive them, or Slurm would kill them before they have written their checkpoint.
-"${launch[@]}" "${run[@]}" &
-launcher=$!
 trap 'kill -USR1 "$launcher" 2>/dev/null' USR1
 trap : TERM
+"${launch[@]}" "${run[@]}" &
+launcher=$!
 while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done
 wait "$launcher"
 status=$?

@@ -9,4 +9,4 @@ file(CONFIGURE OUTPUT requeueing.inc CONTENT "\"@ending@\"\n" @ONLY)
 
 add_library(sv_batch STATIC job_script.c process.c slurm.c)
 target_include_directories(sv_batch PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(sv_batch PUBLIC sv_output)
+target_link_libraries(sv_batch PUBLIC sv_files PRIVATE sv_formats MPI::MPI_C)

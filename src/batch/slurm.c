@@ -64,21 +64,22 @@ SvStatus sv_slurm_find(const char *script, long *job, SvError *error) {
     return status;
 }
 
+// The controller knows best, since a limit can be raised. Slurm sets the variable from 23.02 on.
 double sv_slurm_seconds_left(void) {
     const char *job = getenv("SLURM_JOB_ID"), *end = getenv("SLURM_JOB_END_TIME");
-    double seconds;
     if (!job)
         return INFINITY;
-    if (end && sv_parse_number(end, &seconds)) // not before Slurm 23.02
-        return seconds - (double)time(NULL);
     SvArena arena = {0};
     SvError ignored;
     char *answer;
     const char *words[] = {"squeue", "--noheader", "--format=%L", "--jobs", job, NULL};
-    bool answered = sv_capture(&arena, words, JOBS_PATIENCE, &answer, &ignored) == SV_OK;
-    answer[strcspn(answer, "\n")] = '\0';
-    if (!answered || !sv_parse_duration(answer, 60, &seconds))
-        seconds = INFINITY;
+    double seconds, left = INFINITY;
+    if (sv_capture(&arena, words, JOBS_PATIENCE, &answer, &ignored) == SV_OK) {
+        answer[strcspn(answer, "\n")] = '\0';
+        left = sv_parse_duration(answer, 60, &seconds) ? seconds : INFINITY;
+    } else if (end && sv_parse_number(end, &seconds)) {
+        left = seconds - (double)time(NULL);
+    }
     sv_arena_free(&arena);
-    return seconds;
+    return left;
 }

@@ -1,5 +1,4 @@
 // selvedge submit
-#include <errno.h>
 #include <libgen.h>
 #include <math.h>
 #include <stdio.h>
@@ -123,12 +122,6 @@ static SvStatus parse(int count, const char *const *words, Request *request, SvE
     return SV_OK;
 }
 
-static SvStatus check_readable(const char *source, const char *path, SvError *error) {
-    if (!path || access(path, R_OK) == 0)
-        return SV_OK;
-    return refuse(error, "%s: cannot read %s: %s; check the path", source, path, strerror(errno));
-}
-
 // Whatever is cheap to check is checked now, and not after hours in the queue.
 static SvStatus check_run(const Request *request, SvError *error) {
     const char *const *values = request->values;
@@ -144,11 +137,7 @@ static SvStatus check_run(const Request *request, SvError *error) {
     SvScene *scene;
     SV_TRY(sv_scene_read(request->scene, (int)request->overrides.count, request->overrides.items,
                          &scene, error));
-    SvStatus status = SV_OK;
-    for (int k = 0; status == SV_OK && k < scene->cloth_count; k++)
-        status = check_readable(scene->cloths[k].source, scene->cloths[k].mesh, error);
-    for (int k = 0; status == SV_OK && k < scene->obstacle_count; k++)
-        status = check_readable(scene->obstacles[k].source, scene->obstacles[k].mesh, error);
+    SvStatus status = check_scene_files(scene, error);
     sv_scene_free(scene);
     return status;
 }
