@@ -1,3 +1,7 @@
+# Programs that are not ours load it too, so it must not need a sanitizer's runtime.
+add_library(doze MODULE tools/doze.c)
+set_target_properties(doze PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
+
 add_subdirectory(bench)
 
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)

@@ -27,8 +27,9 @@ ENVIRONMENT = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "HWLOC_COMPONENTS": "-opencl,-gl",
     "OMP_WAIT_POLICY": "passive",
+    "LD_PRELOAD": str(BUILD / "tests" / "libdoze.so"),
     # MPI's plug-ins leak. The exit status must differ from all of the program's own.
-    "ASAN_OPTIONS": "detect_leaks=0:exitcode=99",
+    "ASAN_OPTIONS": "detect_leaks=0:verify_asan_link_order=0:exitcode=99",
     "UBSAN_OPTIONS": "print_stacktrace=1:exitcode=99",
 }
 

@@ -3,7 +3,8 @@ set(MPI_TEST_ENVIRONMENT
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
     HWLOC_COMPONENTS=-opencl,-gl OMP_WAIT_POLICY=passive
-    ASAN_OPTIONS=detect_leaks=0)
+    LD_PRELOAD=${PROJECT_BINARY_DIR}/tests/libdoze.so
+    ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0)
 
 # unit_test(NAME LIBRARIES lib... [RANKS n...]) builds test_NAME.c. With RANKS it runs under MPI.
 function(unit_test name)
