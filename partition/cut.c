@@ -4,8 +4,8 @@
 
 #include "partition/split.h"
 
-// Enough for even parts with smooth borders, and few enough for METIS to take no time to speak of.
-enum { FEWEST_CELLS = 1 << 15, FEWEST_CELLS_PER_PART = 256 };
+// METIS cuts this many in no time to speak of, so smaller scenes are cut vertex by vertex.
+enum { FEWEST_CELLS = 1 << 15 };
 
 // The cells of all cloths as one graph.
 typedef struct Cells {
@@ -71,8 +71,8 @@ SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error) {
                      sv_arena_adopt(&scratch, cells.neighbours.items)};
     SvIndex *part = SV_NEW(&scratch, SvIndex, graph.count);
     SvStatus status =
-        sv_split_weighted(&graph, sv_arena_adopt(&scratch, cells.sizes.items),
-                          sv_arena_adopt(&scratch, cells.costs.items), part_count, part, error);
+        sv_split(&graph, sv_arena_adopt(&scratch, cells.sizes.items),
+                 sv_arena_adopt(&scratch, cells.costs.items), part_count, part, error);
     for (int c = 0; c < outline->cloth_count; c++) {
         SvSwatch *swatch = &outline->cloths[c].swatch;
         for (SvIndex i = 0; i < swatch->mesh.vertex_count; i++)
@@ -84,7 +84,7 @@ SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error) {
 
 SvStatus sv_cut_scene(const SvScene *scene, SvIndex vertex_limit, int part_count,
                       SvOutline *outline, SvError *error) {
-    double cell_count = fmax(FEWEST_CELLS, (double)FEWEST_CELLS_PER_PART * part_count);
+    double cell_count = fmax(FEWEST_CELLS, (double)SV_CELLS_PER_PART * part_count);
     SV_TRY(sv_outline_build(scene, vertex_limit, cell_count, outline, error));
     return sv_cut_outline(outline, part_count, error);
 }

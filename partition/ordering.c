@@ -66,13 +66,13 @@ static void order_patches(const SvGraph *graph, SvIndex owned_count, const SvInd
     sv_arena_free(&scratch);
 }
 
-SvStatus sv_order_vertices(const SvGraph *graph, SvIndex owned_count, int patch_count,
-                           SvIndex *place, SvIndex *patch_start, SvError *error) {
+SvStatus sv_order_vertices(const SvGraph *graph, SvIndex owned_count, const SvIndex *cell,
+                           int patch_count, SvIndex *place, SvIndex *patch_start, SvError *error) {
     SvArena scratch = {0};
     SvIndex *patch = SV_NEW(&scratch, SvIndex, graph->count);
     for (SvIndex i = owned_count; i < graph->count; i++)
         patch[i] = SV_NONE;
-    SvStatus status = sv_split(graph, owned_count, patch_count, patch, error);
+    SvStatus status = sv_split_by_cells(graph, owned_count, cell, patch_count, patch, error);
     if (status == SV_OK)
         order_patches(graph, owned_count, patch, patch_count, place, patch_start);
     sv_arena_free(&scratch);

@@ -6,8 +6,9 @@
 #include "mesh/graph.h"
 
 // Orders the graph's first `owned_count` vertices as SvSubdomain describes: place[i] is where
-// vertex i goes, and `patch_start` gets patch_count + 1 entries.
-SvStatus sv_order_vertices(const SvGraph *graph, SvIndex owned_count, int patch_count,
-                           SvIndex *place, SvIndex *patch_start, SvError *error);
+// vertex i goes, and `patch_start` gets patch_count + 1 entries. `cell` is as for
+// sv_split_by_cells.
+SvStatus sv_order_vertices(const SvGraph *graph, SvIndex owned_count, const SvIndex *cell,
+                           int patch_count, SvIndex *place, SvIndex *patch_start, SvError *error);
 
 #endif

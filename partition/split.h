@@ -5,13 +5,19 @@
 #include "base/error.h"
 #include "mesh/graph.h"
 
-// Fills in the part of each of the graph's first `count` vertices, ignoring all later ones. The
-// parts are even and the cut is short. A tiny graph leaves some parts empty.
-SvStatus sv_split(const SvGraph *graph, SvIndex count, int part_count, SvIndex *part,
-                  SvError *error);
+// With this many cells in each, parts come out as even, and their borders nearly as short, as when
+// single vertices are dealt out.
+enum { SV_CELLS_PER_PART = 256 };
 
-// The same for a whole graph whose vertices have `sizes`, and whose entries cost `costs` to cut.
-SvStatus sv_split_weighted(const SvGraph *graph, const SvIndex *sizes, const SvIndex *costs,
-                           int part_count, SvIndex *part, SvError *error);
+// Fills in the part of each vertex. The vertices have `sizes`, and the graph's entries `costs` when
+// they are cut. The parts are even and the cut is cheap. A tiny graph
+// leaves some parts empty.
+SvStatus sv_split(const SvGraph *graph, const SvIndex *sizes, const SvIndex *costs, int part_count,
+                  SvIndex *part, SvError *error);
+
+// The same for the graph's first `count` vertices, ignoring all later ones. Neighbours with the
+// same `cell` stay together if that leaves enough cells, which makes a large graph quick to cut.
+SvStatus sv_split_by_cells(const SvGraph *graph, SvIndex count, const SvIndex *cell, int part_count,
+                           SvIndex *part, SvError *error);
 
 #endif

@@ -37,7 +37,10 @@ static SvStatus place_owned(SvSubdomain *subdomain, const SvSwatch *piece, SvInd
             mesh.triangles[t].v[corner] = place[piece->mesh.triangles[t].v[corner]];
     SvGraph graph = sv_vertex_neighbours(&scratch, &mesh);
     SvIndex *ordered = SV_NEW(&scratch, SvIndex, owned);
-    SvStatus status = sv_order_vertices(&graph, owned, subdomain->patch_count, ordered,
+    SvIndex *cell = SV_NEW(&scratch, SvIndex, owned);
+    for (SvIndex k = 0; k < owned; k++)
+        cell[k] = piece->home[listed[k]].cell;
+    SvStatus status = sv_order_vertices(&graph, owned, cell, subdomain->patch_count, ordered,
                                         subdomain->patch_start, error);
     for (SvIndex k = 0; k < mesh.vertex_count; k++)
         place[listed[k]] = k < owned ? ordered[k] : SV_NONE;

@@ -5,6 +5,11 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
+
+#ifdef __linux__
+#include <malloc.h>
+#endif
 
 #include "base/error.h"
 
@@ -21,18 +26,38 @@ static size_t bytes_of(size_t count, size_t size) {
     return count * size == 0 ? 1 : count * size;
 }
 
+#ifdef __linux__
+// Huge pages spare the sweeps their TLB misses, and the set-up most of its page faults. The advice
+// covers every page that the block touches, since a mapping that it split could not grow in place.
+static void ask_for_huge_pages(void *block, size_t bytes) {
+    if (bytes < HUGE_PAGE)
+        return;
+    size_t before = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+    madvise((char *)block - before, before + malloc_usable_size(block), MADV_HUGEPAGE);
+}
+
+// Linux clears a dropped page when it is next touched. So a large array costs nothing until it is
+// used, is cleared only once, and lands in the memory of the socket whose thread uses it.
+static void clear(char *block, size_t bytes) {
+    size_t dropped = bytes >= 4 * (size_t)HUGE_PAGE ? bytes - bytes % HUGE_PAGE : 0;
+    if (dropped > 0 && madvise(block, dropped, MADV_DONTNEED) != 0)
+        dropped = 0;
+    memset(block + dropped, 0, bytes - dropped);
+}
+#else
+#define ask_for_huge_pages(block, bytes) (void)0
+#define clear(block, bytes) memset(block, 0, bytes)
+#endif
+
 // Inlined, it trips a false dangling-pointer warning in GCC 12.
 __attribute__((noinline)) void *sv_allocate(size_t count, size_t size) {
     size_t bytes = bytes_of(count, size);
     void *block = NULL;
     if (posix_memalign(&block, bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
         out_of_memory(count, size);
-#ifdef MADV_HUGEPAGE
-    // Huge pages spare the sweeps their TLB misses, and the set-up most of its page faults.
-    if (bytes >= HUGE_PAGE)
-        madvise(block, bytes - bytes % HUGE_PAGE, MADV_HUGEPAGE);
-#endif
-    return memset(block, 0, bytes);
+    ask_for_huge_pages(block, bytes);
+    clear(block, bytes);
+    return block;
 }
 
 void *sv_grow(void *items, size_t *capacity, size_t needed, size_t size) {
@@ -41,7 +66,14 @@ void *sv_grow(void *items, size_t *capacity, size_t needed, size_t size) {
     void *moved = realloc(items, bytes_of(*capacity, size));
     if (!moved)
         out_of_memory(*capacity, size);
+    ask_for_huge_pages(moved, *capacity * size);
     return moved;
+}
+
+void sv_return_free_memory(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 typedef struct SvArenaBlock {

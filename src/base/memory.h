@@ -54,6 +54,9 @@ static inline void *sv_reserve(void *items, size_t *capacity, size_t needed, siz
 #define SV_PUSH(list, ...)                                                                         \
     (SV_RESERVE(list, (list).count + 1), (list).items[(list).count] = (__VA_ARGS__), (list).count++)
 
+// Gives the system back what has been freed, which the C library would otherwise keep.
+void sv_return_free_memory(void);
+
 // The most memory that this process has held, in bytes.
 double sv_peak_memory(void);
 

@@ -1,7 +1,5 @@
 #include "mesh/hinges.h"
 
-#include "mesh/graph.h"
-
 typedef SV_LIST(SvHinge) HingeList;
 
 // Enters triangle t's two edges at `vertex`, unless their other end comes first. edge_to[j] is the
@@ -26,9 +24,8 @@ static void enter_edges(HingeList *list, SvTriangle *opposite, const SvMesh *mes
     }
 }
 
-SvHinges sv_hinges_find(SvArena *arena, const SvMesh *mesh) {
+SvHinges sv_hinges_of_fans(SvArena *arena, const SvMesh *mesh, const SvGraph *fans) {
     SvArena scratch = {0};
-    SvGraph fans = sv_vertex_triangles(&scratch, mesh);
     SvIndex *edge_to = SV_NEW(&scratch, SvIndex, mesh->vertex_count);
     for (SvIndex i = 0; i < mesh->vertex_count; i++)
         edge_to[i] = SV_NONE;
@@ -37,9 +34,17 @@ SvHinges sv_hinges_find(SvArena *arena, const SvMesh *mesh) {
     SV_RESERVE(list, (size_t)mesh->vertex_count + (size_t)mesh->triangle_count);
     for (SvIndex i = 0; i < mesh->vertex_count; i++) {
         SvIndex first_new = (SvIndex)list.count;
-        for (SvIndex k = fans.start[i]; k < fans.start[i + 1]; k++)
-            enter_edges(&list, opposite, mesh, fans.neighbours[k], i, first_new, edge_to);
+        for (SvIndex k = fans->start[i]; k < fans->start[i + 1]; k++)
+            enter_edges(&list, opposite, mesh, fans->neighbours[k], i, first_new, edge_to);
     }
     sv_arena_free(&scratch);
     return (SvHinges){(SvIndex)list.count, sv_arena_adopt(arena, list.items), opposite};
+}
+
+SvHinges sv_hinges_find(SvArena *arena, const SvMesh *mesh) {
+    SvArena scratch = {0};
+    SvGraph fans = sv_vertex_triangles(&scratch, mesh);
+    SvHinges hinges = sv_hinges_of_fans(arena, mesh, &fans);
+    sv_arena_free(&scratch);
+    return hinges;
 }

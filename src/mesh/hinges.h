@@ -2,8 +2,7 @@
 #ifndef SV_MESH_HINGES_H
 #define SV_MESH_HINGES_H
 
-#include "base/memory.h"
-#include "mesh/mesh.h"
+#include "mesh/graph.h"
 
 // v[0] < v[1] are the edge's ends, and v[2 + side] is the wing: the third corner of triangle[side].
 // On a border the second wing and triangle are SV_NONE. Where more than two triangles meet, the
@@ -20,5 +19,8 @@ typedef struct SvHinges {
 } SvHinges;
 
 SvHinges sv_hinges_find(SvArena *arena, const SvMesh *mesh);
+
+// The same, with the triangles at each vertex coming in the order of its row in `fans`.
+SvHinges sv_hinges_of_fans(SvArena *arena, const SvMesh *mesh, const SvGraph *fans);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 static void weigh(SvSystem *system, const SvFabric *fabric) {
-    const SvMesh *rest = &system->subdomain->rest;
+    const SvMesh *rest = &fabric->rest;
     for (SvIndex t = 0; t < rest->triangle_count; t++) {
         const SvIndex *v = rest->triangles[t].v;
         for (int corner = 0; corner < 3; corner++)
@@ -68,6 +68,7 @@ SvStatus sv_system_create(const SvScene *scene, const SvSubdomain *subdomain, Sv
         install_elements(system, &fabric);
     }
     sv_arena_free(&fabric_arena);
+    sv_return_free_memory();
     return status;
 }
 

@@ -106,7 +106,7 @@ static SvIndex find(const SvIndex *sorted, SvIndex begin, SvIndex end, SvIndex v
     return at < end && sorted[at] == value ? at : SV_NONE;
 }
 
-SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j) {
+SvPlace sv_matrix_search(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j) {
     SvRange rows = sv_patch_rows(&matrix->layout, patch);
     bool has_i = sv_in_range(rows, i), has_j = sv_in_range(rows, j);
     if (!has_i && !has_j)
@@ -128,7 +128,7 @@ SvPlace sv_matrix_find(const SvMatrix *matrix, int patch, SvIndex row, SvGlobal 
     SvIndex local = sv_local_number(&matrix->layout.numbering, column);
     if (local == row)
         return 2 * (matrix->anchor_slot + row);
-    return local == SV_NONE ? SV_NONE : sv_matrix_place(matrix, patch, row, local);
+    return local == SV_NONE ? SV_NONE : sv_matrix_search(matrix, patch, row, local);
 }
 
 // The slots of the patch's inner couplings, of its border, and of its anchors.

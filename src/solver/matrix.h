@@ -85,7 +85,21 @@ static inline bool sv_in_range(SvRange range, SvIndex i) {
 
 // Where `patch` keeps block (i, j): its spare slot if neither row is its own, and SV_NONE if the
 // pattern lacks the block.
-SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j);
+SvPlace sv_matrix_search(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j);
+
+// The same for a block that the pattern has, and quicker in a short row within the patch.
+static inline SvPlace sv_matrix_place(const SvMatrix *matrix, int patch, SvIndex i, SvIndex j) {
+    enum { SHORT_ROW = 16 };
+    SvRange rows = sv_patch_rows(&matrix->layout, patch);
+    SvIndex row = SV_MAX(i, j), column = SV_MIN(i, j);
+    if (column < rows.begin || row >= rows.end ||
+        matrix->start[row + 1] - matrix->start[row] > SHORT_ROW)
+        return sv_matrix_search(matrix, patch, i, j);
+    SvIndex slot = matrix->start[row];
+    while (matrix->columns[slot] != column)
+        slot++;
+    return 2 * slot + (j > i);
+}
 
 // The place of a block in one of the patch's rows, by its column's global number: the anchor for
 // the row's own, and SV_NONE if the pattern lacks it.

@@ -37,13 +37,13 @@ static void connect(const Packer *packer, const SvIndex *v, int arity, SvIndex v
 }
 
 static const SvIndex *membrane_vertices(const SvFabric *fabric, SvIndex t) {
-    return sv_has_membrane(fabric, t) ? fabric->subdomain->rest.triangles[t].v : NULL;
+    return sv_has_membrane(fabric, t) ? fabric->rest.triangles[t].v : NULL;
 }
 
 static void pack_membrane(const Packer *packer, SvIndex t, Lane at) {
     SvMembraneElement element = sv_membrane_element(packer->fabric, t);
     SvMembraneBatch *batch = (SvMembraneBatch *)at.batches->membranes.items + at.batch;
-    connect(packer, packer->fabric->subdomain->rest.triangles[t].v, 3, batch->v, batch->place, at);
+    connect(packer, packer->fabric->rest.triangles[t].v, 3, batch->v, batch->place, at);
     for (int k = 0; k < 2; k++) {
         batch->warp[k][at.lane] = element.warp[k];
         batch->weft[k][at.lane] = element.weft[k];
@@ -190,8 +190,7 @@ SvIndex sv_pack_elements(const SvFabric *fabric, const bool *held, const SvMatri
     const SvLayout *layout = &matrix->layout;
     SvArena scratch = {0};
     Packer packer = {fabric, held, matrix, damped, SV_NEW(&scratch, SvIndex, fabric->hinges.count)};
-    SvGraph membranes =
-        roster_of(&scratch, &packer, &MEMBRANES, fabric->subdomain->rest.triangle_count);
+    SvGraph membranes = roster_of(&scratch, &packer, &MEMBRANES, fabric->rest.triangle_count);
     SvGraph bends = roster_of(&scratch, &packer, &BENDS, fabric->hinges.count);
     SvGraph springs = roster_of(&scratch, &packer, &SPRINGS, (SvIndex)fabric->springs.count);
     SvIndex turn_count = number_turns(&packer, &bends, patches);

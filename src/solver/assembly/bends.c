@@ -22,14 +22,14 @@ double sv_bend_at_rest(const SvFabric *fabric, SvIndex edge, SvIndex v[4]) {
     int swap = sv_leads(fabric, hinge->v[1], hinge->v[0]);
     for (int k = 0; k < 4; k++) {
         v[k] = hinge->v[k ^ swap];
-        SvVec3 rest = fabric->subdomain->rest.positions[v[k]];
+        SvVec3 rest = fabric->rest.positions[v[k]];
         x[k] = (SvReal3){{rest.x, rest.y, rest.z}};
     }
     return sv_hinge_angle(x);
 }
 
 static double flexing_area(const SvFabric *fabric, const bool *held, SvIndex t) {
-    const SvIndex *v = fabric->subdomain->rest.triangles[t].v;
+    const SvIndex *v = fabric->rest.triangles[t].v;
     return held[v[0]] && held[v[1]] && held[v[2]] ? 0 : fabric->area[t];
 }
 
@@ -41,7 +41,7 @@ typedef struct Side {
 
 static void measure_triangle(const SvFabric *fabric, const bool *held, SvIndex t, Side sides[3],
                              double form[3][3]) {
-    const SvIndex *v = fabric->subdomain->rest.triangles[t].v;
+    const SvIndex *v = fabric->rest.triangles[t].v;
     double flexing[3] = {0};
     for (int e = 0; e < 3; e++) {
         SvIndex edge = fabric->hinges.opposite[t].v[e];

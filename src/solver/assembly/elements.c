@@ -5,12 +5,34 @@
 #include "physics/rest.h"
 #include "scene/motion.h"
 
+// Following the vertices keeps every later pass in cache. The hinges still meet their triangles in
+// the input's order, on which all ranks agree.
+static void sort_triangles(SvArena *arena, SvFabric *fabric) {
+    const SvMesh *rest = &fabric->subdomain->rest;
+    SvArena scratch = {0};
+    SvGraph fans = sv_vertex_triangles(&scratch, rest);
+    SvIndex *sorted_at = SV_NEW(&scratch, SvIndex, rest->triangle_count); // plus one
+    SvMesh *sorted = &fabric->rest;
+    *sorted = (SvMesh){rest->vertex_count, 0, rest->positions,
+                       SV_NEW(arena, SvTriangle, rest->triangle_count)};
+    for (SvIndex k = 0; k < fans.start[fans.count]; k++) {
+        SvIndex t = fans.neighbours[k];
+        if (!sorted_at[t]) {
+            sorted->triangles[sorted->triangle_count++] = rest->triangles[t];
+            sorted_at[t] = sorted->triangle_count;
+        }
+        fans.neighbours[k] = sorted_at[t] - 1;
+    }
+    fabric->hinges = sv_hinges_of_fans(arena, sorted, &fans);
+    sv_arena_free(&scratch);
+}
+
 SvFabric sv_fabric_of(SvArena *arena, const SvScene *scene, const SvSubdomain *subdomain) {
     SvFabric fabric = {.scene = scene,
                        .subdomain = subdomain,
-                       .hinges = sv_hinges_find(arena, &subdomain->rest),
                        .area = SV_NEW(arena, double, subdomain->rest.triangle_count),
                        .axes = SV_NEW(arena, SvMat3, scene->cloth_count)};
+    sort_triangles(arena, &fabric);
     for (int c = 0; c < scene->cloth_count; c++)
         fabric.axes[c] = sv_transpose(sv_rotation(scene->cloths[c].placement.rotate));
     for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++) {
@@ -36,7 +58,7 @@ static SvVec3 warp_direction(const SvVec3 corners[3], SvMat3 axes) {
 }
 
 SvMembraneElement sv_membrane_element(const SvFabric *fabric, SvIndex triangle) {
-    int32_t cloth = fabric->subdomain->cloth[fabric->subdomain->rest.triangles[triangle].v[0]];
+    int32_t cloth = fabric->subdomain->cloth[fabric->rest.triangles[triangle].v[0]];
     const SvMaterial *material = &fabric->scene->cloths[cloth].material;
     double stiffness[4];
     sv_membrane_stiffness(material->stretch, material->poisson, material->shear, stiffness);
@@ -63,7 +85,7 @@ SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric) {
     for (size_t e = 0; e < fabric->springs.count; e++)
         memcpy(ends + 2 * count++, fabric->springs.items[e].v, 2 * sizeof *ends);
 
-    SvIndex vertex_count = fabric->subdomain->rest.vertex_count;
+    SvIndex vertex_count = fabric->rest.vertex_count;
     SvGraph pairs = sv_incidence(&scratch, vertex_count, ends, (SvIndex)count, 2);
     SvPatternBuilder builder = sv_pattern_begin(vertex_count);
     for (SvIndex i = 0; i < fabric->subdomain->owned_count; i++) {

@@ -33,6 +33,7 @@ typedef SV_LIST(SvSpringElement) SvSprings;
 typedef struct SvFabric {
     const SvScene *scene;
     const SvSubdomain *subdomain;
+    SvMesh rest; // the subdomain's, with its triangles in the order of the local vertices
     SvHinges hinges;
     double *area; // per triangle, at rest
     bool *bends;  // per edge: it has a bend element
@@ -52,15 +53,14 @@ static inline bool sv_leads(const SvFabric *fabric, SvIndex a, SvIndex b) {
 }
 
 static inline void sv_rest_corners(const SvFabric *fabric, SvIndex triangle, SvVec3 corners[3]) {
-    const SvMesh *rest = &fabric->subdomain->rest;
+    const SvMesh *rest = &fabric->rest;
     for (int corner = 0; corner < 3; corner++)
         corners[corner] = rest->positions[rest->triangles[triangle].v[corner]];
 }
 
 static inline bool sv_has_membrane(const SvFabric *fabric, SvIndex triangle) {
     return fabric->area[triangle] > 0 &&
-           sv_cloth_at(fabric, fabric->subdomain->rest.triangles[triangle].v[0])->model ==
-               SV_MODEL_FEM;
+           sv_cloth_at(fabric, fabric->rest.triangles[triangle].v[0])->model == SV_MODEL_FEM;
 }
 
 // Its vertices are the triangle's.

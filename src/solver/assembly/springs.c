@@ -12,7 +12,7 @@ static double fold_stiffness(double bend, double width, double arm) {
 
 static void add_spring(const SvFabric *fabric, SvIndex a, SvIndex b, double stiffness,
                        SvSprings *springs) {
-    const SvVec3 *rest = fabric->subdomain->rest.positions;
+    const SvVec3 *rest = fabric->rest.positions;
     bool in_order = sv_leads(fabric, a, b);
     SvSpringElement spring = {
         {in_order ? a : b, in_order ? b : a}, (float)stiffness, sv_distance(rest[a], rest[b])};
@@ -28,7 +28,7 @@ static double area_beside(const SvFabric *fabric, const SvHinge *hinge) {
 // On a triangle mesh the edges carry both stretch and shear, and bend springs join the wings.
 static void add_mesh_springs(const SvFabric *fabric, const SvHinge *hinge, SvSprings *springs) {
     const SvMaterial *material = &sv_cloth_at(fabric, hinge->v[0])->material;
-    const SvVec3 *rest = fabric->subdomain->rest.positions;
+    const SvVec3 *rest = fabric->rest.positions;
     double length = sv_distance(rest[hinge->v[0]], rest[hinge->v[1]]);
     double area = area_beside(fabric, hinge);
     if (area == 0)
@@ -61,7 +61,7 @@ static Grid grid_of(const SvCloth *cloth) {
 
 // The thread along which b lies from a, or SV_NONE for a diagonal.
 static int thread_between(const SvFabric *fabric, const Grid *grid, SvIndex a, SvIndex b) {
-    const SvVec3 *rest = fabric->subdomain->rest.positions;
+    const SvVec3 *rest = fabric->rest.positions;
     for (int thread = 0; thread < 2; thread++)
         if (fabs(sv_dot(sv_sub(rest[b], rest[a]), grid->axis[!thread])) <
             0.5 * grid->spacing[!thread])
@@ -109,8 +109,7 @@ void sv_add_springs(const SvFabric *fabric, SvSprings *springs) {
             continue;
         grids[c] = grid_of(cloth);
         if (!first_neighbour)
-            first_neighbour =
-                SV_NEW(&scratch, SvIndex, 2 * (size_t)fabric->subdomain->rest.vertex_count);
+            first_neighbour = SV_NEW(&scratch, SvIndex, 2 * (size_t)fabric->rest.vertex_count);
     }
     for (SvIndex e = 0; e < fabric->hinges.count; e++) {
         const SvHinge *hinge = &fabric->hinges.at[e];

@@ -1,5 +1,7 @@
 #include "solver/multilevel/galerkin.h"
 
+#include <stdlib.h>
+
 // What this rank's fine rows give to the coarse matrix, in the numbering of the transfer: the rows
 // that it owns, then those of the ghost parents, whose entries make up the outbox.
 typedef struct Share {
@@ -85,13 +87,10 @@ static SvPattern merge_shares(SvArena *arena, SvArena *pattern_arena, const Shar
     return sv_pattern_end(&builder, pattern_arena);
 }
 
-static SvPlace place_of(const SvMatrix *matrix, SvIndex row, SvIndex column) {
-    return sv_matrix_place(matrix, sv_patch_of(&matrix->layout, row), row, column);
-}
-
 // The slot of a block of an owned row, or SV_NONE if only its transpose is stored.
 static SvIndex slot_of(const SvMatrix *matrix, SvIndex row, SvGlobal column) {
-    SvPlace place = place_of(matrix, row, sv_local_number(&matrix->layout.numbering, column));
+    SvPlace place = sv_matrix_place(matrix, sv_patch_of(&matrix->layout, row), row,
+                                    sv_local_number(&matrix->layout.numbering, column));
     return place % 2 ? SV_NONE : place / 2;
 }
 
@@ -100,7 +99,8 @@ typedef struct Lister {
     const Share *share;
     const SvMatrix *coarse;
     SvPlace *places; // per entry of the fine pattern
-    SvIndex *result; // per column of the current row: the block that it is summed into, or SV_NONE
+    SvIndex *result; // each thread's own, per column of the current row: the block that it is
+                     // summed into, or SV_NONE
     SvIndex *next;   // per sum: its count, or where its next term goes
     SvTerm *terms;   // NULL while counting
 } Lister;
@@ -136,24 +136,41 @@ static void list_row(const Lister *lister, SvIndex row) {
     }
 }
 
+// A row writes only to its own sums, so threads can share the rows out.
+static void list_rows(Lister lister) {
+    SvIndex rows = lister.share->pattern.graph.count;
+    int threads = lister.coarse->layout.patch_count;
+    SV_IN_PARALLEL (thread, threads) {
+        Lister own = lister;
+        own.result = sv_allocate((size_t)rows, sizeof(SvIndex));
+        SvRange range = sv_share_of(rows, thread, threads);
+        for (SvIndex row = range.begin; row < range.end; row++)
+            list_row(&own, row);
+        free(own.result);
+    }
+}
+
+static SvPlace *place_pattern(SvArena *arena, const SvLevelMesh *mesh) {
+    const SvGraph *graph = &mesh->pattern.graph;
+    const SvLayout *layout = &mesh->matrix->layout;
+    SvPlace *places = SV_NEW(arena, SvPlace, graph->start[graph->count]);
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        for (SvIndex i = layout->patch_start[patch]; i < layout->patch_start[patch + 1]; i++)
+            for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++)
+                places[k] = sv_matrix_place(mesh->matrix, patch, i, graph->neighbours[k]);
+    return places;
+}
+
 static SvSums list_products(SvArena *arena, const Share *share, const SvMatrix *coarse,
                             SvIndex outbox_count) {
-    const SvGraph *fine = &share->fine->pattern.graph;
-    SvIndex rows = share->pattern.graph.count, sums = 2 * (coarse->diagonal_slot + outbox_count);
+    SvIndex sums = 2 * (coarse->diagonal_slot + outbox_count);
     SvArena scratch = {0};
     SvIndex *start = SV_NEW(arena, SvIndex, (size_t)sums + 1);
-    Lister lister = {share,
-                     coarse,
-                     SV_NEW(&scratch, SvPlace, fine->start[fine->count]),
-                     SV_NEW(&scratch, SvIndex, rows),
-                     start + 1,
-                     NULL};
-    for (SvIndex i = 0; i < fine->count; i++)
-        for (SvIndex k = fine->start[i]; k < fine->start[i + 1]; k++)
-            lister.places[k] = place_of(share->fine->matrix, i, fine->neighbours[k]);
-
-    for (SvIndex row = 0; row < rows; row++)
-        list_row(&lister, row);
+    Lister lister = {.share = share,
+                     .coarse = coarse,
+                     .places = place_pattern(&scratch, share->fine),
+                     .next = start + 1};
+    list_rows(lister);
     SvGlobal total = 0;
     for (SvIndex k = 0; k < sums; k++) {
         SvIndex count = lister.next[k];
@@ -164,8 +181,7 @@ static SvSums list_products(SvArena *arena, const Share *share, const SvMatrix *
         sv_fatal("one rank's coarse matrix has more than 2^31 products; use more ranks");
     // Filling moves each sum's cursor to its end, which is where the next sum starts.
     lister.terms = SV_NEW(arena, SvTerm, total);
-    for (SvIndex row = 0; row < rows; row++)
-        list_row(&lister, row);
+    list_rows(lister);
     sv_arena_free(&scratch);
     return (SvSums){start, lister.terms};
 }
