@@ -210,9 +210,9 @@ static SvStatus begin(Request *request, const SvScene *scene, SvError *error) {
     study->title = request->scene;
     SV_TRY(sv_study_check_queue(request->directory, error));
     return sv_study_begin(study, request->directory, scene,
-                          request->given[RESUME]      ? SV_OPEN_RESUMING
-                          : request->given[OVERWRITE] ? SV_OPEN_OVERWRITING
-                                                      : SV_OPEN_NEW,
+                          request->given[RESUME]      ? SV_RESUME
+                          : request->given[OVERWRITE] ? SV_OVERWRITE
+                                                      : SV_START,
                           error);
 }
 

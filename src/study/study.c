@@ -228,13 +228,13 @@ static bool agree_on(const json_t *a, const json_t *b, const char *key) {
 }
 
 static SvStatus make_way(const SvStudy *study, const json_t *plan, const json_t *earlier,
-                         SvOpening opening, SvError *error) {
+                         SvIntent intent, SvError *error) {
     const char *path = study->directory.path.text;
     if (!earlier)
         return refuse_strangers(study, error);
-    if (opening == SV_OPEN_OVERWRITING)
+    if (intent == SV_OVERWRITE)
         return set_aside(study, error);
-    if (opening == SV_OPEN_NEW)
+    if (intent == SV_START)
         return sv_fail(error, SV_BAD_INPUT,
                        "%s already holds a study; add --resume to complete it or --overwrite to "
                        "replace it",
@@ -278,12 +278,12 @@ static SvStatus write_scenes(const SvStudy *study, const SvScene *scene, SvError
     return SV_OK;
 }
 
-SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, SvOpening opening,
+SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, SvIntent intent,
                         SvError *error) {
-    SV_TRY(sv_run_directory_claim(&study->directory, path, true, error));
+    SV_TRY(sv_run_directory_claim(&study->directory, path, SV_OVERWRITE, error));
     json_t *plan = plan_to_json(study, scene), *earlier = read_plan(path);
-    study->resumed = earlier && opening == SV_OPEN_RESUMING;
-    SvStatus status = make_way(study, plan, earlier, opening, error);
+    study->resumed = earlier && intent == SV_RESUME;
+    SvStatus status = make_way(study, plan, earlier, intent, error);
     if (status == SV_OK)
         status =
             sv_study_write_json(sv_study_path(study, PLAN_FILE).text, json_incref(plan), error);
@@ -305,7 +305,7 @@ SvStatus sv_study_load(SvStudy *study, const char *path, SvError *error) {
                        "%s/" PLAN_FILE " is missing or damaged; give the output directory of an "
                        "earlier 'selvedge scale'",
                        path);
-    return sv_run_directory_claim(&study->directory, path, true, error);
+    return sv_run_directory_claim(&study->directory, path, SV_OVERWRITE, error);
 }
 
 void sv_study_release(SvStudy *study) {

@@ -51,10 +51,8 @@ typedef struct SvTrial {
     int ranks, threads, repeat;
 } SvTrial;
 
-typedef enum SvOpening { SV_OPEN_NEW, SV_OPEN_OVERWRITING, SV_OPEN_RESUMING } SvOpening;
-
 // Locks the directory and writes the plan and each point's scene into it.
-SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, SvOpening opening,
+SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, SvIntent intent,
                         SvError *error);
 
 // Locks the directory and reads the plan from it.
