@@ -16,7 +16,8 @@ void sv_pose_solids(const SvScene *scene, double time, SvSolids *solids) {
             continue;
         SvTransform pose = sv_motion_at(&obstacle->motion, time);
         SvVec3 extent = obstacle->shape == SV_CYLINDER ? sv_sub(obstacle->end, obstacle->point)
-                                                       : obstacle->normal;
+                        : obstacle->shape == SV_PLANE  ? obstacle->normal
+                                                       : (SvVec3){0, 0, 0};
         SV_PUSH(*solids, (SvSolid){obstacle->shape, sv_transform(pose, obstacle->point),
                                    sv_apply(pose.linear, extent), obstacle->radius});
     }

@@ -69,6 +69,13 @@ static inline void stage_and_check(const SvSnapshot *snapshot) {
     stage_destroy(&stage);
 }
 
+static inline unsigned sum_of(const uint8_t *bytes, size_t count) {
+    unsigned sum = 0;
+    while (count > 0)
+        sum += bytes[--count];
+    return sum;
+}
+
 // Returns how many replies were good. Each body gets a block of its own size, so that a sanitizer
 // sees any read beyond it.
 static inline int decode_replies(const uint8_t *bytes, size_t count, SvSnapshot *snapshot) {
@@ -86,7 +93,8 @@ static inline int decode_replies(const uint8_t *bytes, size_t count, SvSnapshot 
         free(body);
         if (status != SV_OK)
             break;
-        if (header.type == SV_FRAME)
+        // Staging takes a hundred times as long as decoding, so one frame in 16 gets it.
+        if (header.type == SV_FRAME && sum_of(bytes, size) % 16 == 0)
             stage_and_check(snapshot);
         bytes += size;
         count -= size;

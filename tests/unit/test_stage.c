@@ -32,7 +32,7 @@ static void the_camera_shows_everything_and_little_else(void **state) {
                 fmax(widest, fmax(fabs(seen.x) / aspect, fabs(seen.y)) / -seen.z / CAMERA_SLOPE);
         }
         // It never enters the subject, even to look down its length.
-assert_true(widest < 1 && (widest > 0.7 || camera.distance == 1.5 * ball.radius));
+        assert_true(widest < 1 && (widest > 0.7 || camera.distance == 1.5 * ball.radius));
     }
 }
 
