@@ -21,6 +21,7 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 # Sets BUILD_<PART> if every variable among the further arguments is true. Those come in pairs, a
 # variable and what to install if it is false.
@@ -50,10 +51,8 @@ if(SELVEDGE_SIMULATOR)
     pkg_search_module(HDF5 IMPORTED_TARGET hdf5-openmpi hdf5-mpich hdf5)
     find_path(METIS_INCLUDE_DIR metis.h)
     find_library(METIS_LIBRARY metis)
-    find_path(XXHASH_INCLUDE_DIR xxhash.h)
     build_if_found(SIMULATOR MPI_C_FOUND MPI OpenMP_C_FOUND OpenMP PETSC_FOUND "PETSc 3.18"
-                   HDF5_FOUND "parallel HDF5" METIS_INCLUDE_DIR metis.h METIS_LIBRARY METIS
-                   XXHASH_INCLUDE_DIR xxHash)
+                   HDF5_FOUND "parallel HDF5" METIS_INCLUDE_DIR metis.h METIS_LIBRARY METIS)
 endif()
 
 if(SELVEDGE_VIEWER)
@@ -88,20 +87,18 @@ if(SELVEDGE_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 include_directories(include src ${PROJECT_SOURCE_DIR})
+include_directories(SYSTEM ${XXHASH_INCLUDE_DIR})
 
 # One library per folder, from the bottom up. Each links only to those before it.
 set(folders src/base src/mesh src/physics src/scene src/io src/stream)
 if(BUILD_SIMULATOR)
-    include_directories(SYSTEM ${XXHASH_INCLUDE_DIR})
     list(APPEND folders partition src/solver src/contact src/sim src/batch src/study src/exchange src/cli)
 endif()
 if(BUILD_VIEWER)
     list(APPEND folders viz)
 endif()
 foreach(folder ${folders})
-    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-        add_subdirectory(${folder})
-    endif()
+    add_subdirectory(${folder})
 endforeach()
 
 if(BUILD_SIMULATOR)

@@ -49,6 +49,7 @@ SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
 SvCrossings sv_visit_crossings(SvDetector *detector, const SvVec3 *positions,
                                const SvVec3 *obstacle_positions,
                                void (*visit)(const SvCrossings *one, void *context), void *context);
+
 // The seconds that this rank has worked in the calls above, without its waiting for others.
 double sv_detector_seconds(const SvDetector *detector);
 

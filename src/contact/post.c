@@ -58,6 +58,7 @@ static void sort_outbox(SvPost *post) {
 
 void *sv_post_exchange(SvPost *post, size_t *count) {
     sort_outbox(post);
+    sv_count_routed(post->comm, post->sent, post->size);
     double began = sv_clock();
     MPI_Alltoall(post->sent, 1, MPI_INT, post->received, 1, MPI_INT, post->comm);
     *count = find_ends(post->received, post->received_at, post->ranks);

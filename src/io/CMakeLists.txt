@@ -9,7 +9,6 @@ target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON)
 
 # The viewer compiles run_reader.c for itself, against a serial HDF5.
 if(BUILD_SIMULATOR)
-    file(GLOB checkpoint_sources CONFIGURE_DEPENDS checkpoint_*.c)
-    add_library(sv_output STATIC array_file.c series.c run_reader.c ${checkpoint_sources})
+    add_library(sv_output STATIC array_file.c series.c run_reader.c checkpoint_file.c)
     target_link_libraries(sv_output PUBLIC sv_files sv_collective PRIVATE PkgConfig::HDF5)
 endif()

@@ -38,6 +38,8 @@ static void tune_mpi(bool alone) {
     // One rank needs neither a daemon nor a search for networks.
     set_default("OMPI_MCA_ess_singleton_isolated", "1");
     set_default("OMPI_MCA_pml", "ob1");
+    // All such ranks would share one folder, and one that ends removes it under one that starts.
+    set_default("OMPI_MCA_orte_create_session_dirs", "0");
 }
 
 // The cores are shared out among ranks and OpenMP threads, and none is left for the BLAS's own.

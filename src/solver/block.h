@@ -90,11 +90,6 @@ static inline SvQuad sv_inverse_times(const SvInverse *a, SvQuad x) {
     return a->main * x + a->upper * sv_yzx(x) + sv_zxy(a->upper * x);
 }
 
-static inline SvBlock sv_block_transposed(SvBlock a) {
-    const float *at = a.at;
-    return (SvBlock){{at[0], at[1], at[2], at[7], at[8], at[6], at[5], at[3], at[4]}};
-}
-
 // sum += weight a
 static inline void sv_block_accumulate(SvBlock *sum, float weight, const SvBlock *a) {
     SvQuad low = sv_load_quad(sum->at) + weight * sv_load_quad(a->at);

@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
-# Fuzzes the parsers with clang's libFuzzer, under the address and undefined-behaviour sanitizers.
-# usage: tests/fuzz/run.sh [SECONDS [mesh|animation|scene]...]
+# Fuzzes the parsers and the protocol's decoders with clang's libFuzzer, under the sanitizers.
+# usage: tests/fuzz/run.sh [SECONDS [mesh|animation|scene|job|viewer]...]
 # The corpus, and any input that fails, stay in build/fuzz.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 seconds=${1:-60}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(mesh animation scene)
-mkdir -p "$root"/build/fuzz/{mesh,animation,scene}
+((${#targets[@]})) || targets=(mesh animation scene job viewer)
+mkdir -p "$root"/build/fuzz/{mesh,animation,scene,job,viewer}
 cd "$root/build/fuzz"
 
 seed_meshes() {
@@ -47,6 +47,7 @@ seed_others
 grep -oh '"[a-z_0-9<]\{1,24\}"' "$root"/src/io/{obj,off,ply,ply_header,stl}.c >mesh.words
 grep -oh '"[a-z_0-9<-]\{1,24\}"' "$root"/src/scene/{keys,document_parse}.c >scene.words
 echo '"POINTCACHE2"' >animation.words
+echo '"SELVEDGE"' | tee job.words >viewer.words
 
 flags=(-g -O1 "-fsanitize=address,undefined,fuzzer-no-link" -fno-sanitize-recover=all)
 cmake -S "$root" -B tree -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None \

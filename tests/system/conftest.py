@@ -20,3 +20,11 @@ def test_data():
     if not os.environ.get("SELVEDGE_TEST_DATA"):
         pytest.skip("SELVEDGE_TEST_DATA is not set")
     return Path(os.environ["SELVEDGE_TEST_DATA"]).resolve()
+
+
+@pytest.fixture
+def mock_ssh(tmp_path):
+    """The environment in which `ssh` is the mock."""
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "ssh").symlink_to(Path(__file__).parents[1] / "tools" / "mock_ssh.py")
+    return {"PATH": f"{tmp_path}/bin:{os.environ['PATH']}", "MOCK_SSH_LOG": f"{tmp_path}/ssh.log"}

@@ -1,7 +1,6 @@
 """selvedge-view without a window: pictures of stored runs and of jobs, and the ways to a job."""
 
 import json
-import os
 import shutil
 import socket
 import struct
@@ -10,7 +9,7 @@ import subprocess
 import numpy as np
 import pytest
 import viewer_client as protocol
-from harness import ROOT, Selvedge, small_scene
+from harness import Selvedge, small_scene
 from PIL import Image
 from sandbox import wait_for
 from serving import VIEWER, endless_scene, serving, stop
@@ -133,14 +132,6 @@ def test_a_bad_reply_is_an_error(selvedge, reply, phrase):
                 connection.sendall(reply)
             _, errors = viewer.communicate(timeout=60)
     assert_refused(subprocess.CompletedProcess(words, viewer.returncode, "", errors), 1, phrase)
-
-
-@pytest.fixture
-def mock_ssh(tmp_path):
-    """The environment in which `ssh` is the mock."""
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin" / "ssh").symlink_to(ROOT / "tests" / "tools" / "mock_ssh.py")
-    return {"PATH": f"{tmp_path}/bin:{os.environ['PATH']}", "MOCK_SSH_LOG": f"{tmp_path}/ssh.log"}
 
 
 def test_attaching_through_a_login_node(selvedge, tmp_path, mock_ssh):

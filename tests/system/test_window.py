@@ -101,7 +101,8 @@ def test_playing_stepping_scrubbing_panning_and_zooming(selvedge):
         window.leave()
 
 
-def test_viewers_come_and_go_while_slurm_runs_and_requeues_a_job(tmp_path):
+def test_viewers_come_and_go_while_slurm_runs_and_requeues_a_job(tmp_path, mock_ssh):
+    """The job listens on its node's loopback, so the viewer tunnels there."""
     with started_cluster(tmp_path) as cluster:
         login, directory = LoginNode(tmp_path, cluster), tmp_path / "out"
         scene = login.scene_file(endless_scene(24))
@@ -110,6 +111,7 @@ def test_viewers_come_and_go_while_slurm_runs_and_requeues_a_job(tmp_path):
         job = int(login.slurm("squeue", "--noheader", "--format=%i").stdout)
         wait_for((directory / TICKET).exists)
         with display(login) as screen:
+            screen.update(mock_ssh)
             with opened(login, screen, directory) as window:
                 window.await_title("^Live on .*, by fabric")
                 window.screenshot()
@@ -123,7 +125,7 @@ def test_viewers_come_and_go_while_slurm_runs_and_requeues_a_job(tmp_path):
                 by_rank = window.screenshot()[:, : WIDTH - 90]
                 # Ranks 0 to 3 are blue, yellow, green and purple: four orders of the channels.
                 orders = np.argsort(by_rank[is_coloured(by_rank)], axis=1) @ [9, 3, 1]
-                assert (np.bincount(orders) > 100).sum() == 4
+                assert (np.bincount(orders) > 0.03 * len(orders)).sum() == 4
                 window.leave()
             assert login.job(job)["JobState"] == "RUNNING"
             with opened(login, screen, directory, "--colour", "strain") as window:

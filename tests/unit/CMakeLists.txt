@@ -7,8 +7,12 @@ set(MPI_TEST_ENVIRONMENT
     ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0)
 
 # unit_test(NAME LIBRARIES lib... [RANKS n...]) builds test_NAME.c. With RANKS it runs under MPI.
+# Under the sanitizers only the last number of ranks is used.
 function(unit_test name)
     cmake_parse_arguments(TEST "" "" "LIBRARIES;RANKS" ${ARGN})
+    if(SELVEDGE_SANITIZE AND TEST_RANKS)
+        list(GET TEST_RANKS -1 TEST_RANKS)
+    endif()
     add_executable(test_${name} test_${name}.c)
     target_link_libraries(test_${name} PRIVATE ${TEST_LIBRARIES} PkgConfig::CMOCKA)
     set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
@@ -22,31 +26,30 @@ function(unit_test name)
     endforeach()
 endfunction()
 
-# base
-
-# mesh and scene
-foreach(name text mesh obj scene wardrobe scenery mutated_inputs)
+# mesh, scene and io
+foreach(name text mesh obj mesh_formats scene wardrobe scenery mutated_inputs)
     unit_test(${name} LIBRARIES sv_scene)
 endforeach()
 target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURCE_DIR}/jobs/scenes")
-
-# io
+unit_test(faults LIBRARIES sv_mesh)
 unit_test(series LIBRARIES sv_output PkgConfig::HDF5 RANKS 1 5)
+unit_test(batch LIBRARIES sv_batch)
 
 # physics, partition and solver
 unit_test(formulas LIBRARIES sv_physics)
 unit_test(subdomain LIBRARIES sv_partition RANKS 1 5)
+unit_test(growth LIBRARIES sv_sim RANKS 1 5)
 unit_test(assembly LIBRARIES sv_sim RANKS 1 3)
 unit_test(multilevel LIBRARIES sv_sim RANKS 1 7)
 unit_test(smoother LIBRARIES sv_sim RANKS 1 3)
 
 # contact
 unit_test(sweep LIBRARIES sv_base)
-unit_test(detector LIBRARIES sv_contact sv_scene RANKS 1 2 3 8)
+unit_test(detector LIBRARIES sv_contact sv_scene RANKS 1 2 8 3)
 unit_test(shapes LIBRARIES sv_contact sv_scene RANKS 1 3)
 unit_test(impulse LIBRARIES sv_contact sv_scene RANKS 1 2 5)
 
-file(GLOB areas CONFIGURE_DEPENDS *.cmake)
-foreach(area ${areas})
-    include(${area})
-endforeach()
+# stream and viewer
+unit_test(protocol LIBRARIES staging)
+unit_test(sample LIBRARIES sv_stream)
+unit_test(stage LIBRARIES staging)

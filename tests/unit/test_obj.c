@@ -111,9 +111,7 @@ static void groups_and_objects_are_found_by_name(void **state) {
 
 static void real_exports_load(void **state) {
     (void)state;
-    const char *data = getenv("SELVEDGE_TEST_DATA");
-    if (!data)
-        skip();
+    const char *data = test_data();
     char pattern[4096];
     glob_t found;
     snprintf(pattern, sizeof pattern, "%s/data/*/*.obj", data);

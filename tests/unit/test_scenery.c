@@ -143,9 +143,7 @@ static void a_later_read_error_fails_the_run_and_spoils_nothing(void **state) {
 
 static void a_real_cache_starts_at_its_mesh(void **state) {
     (void)state;
-    const char *data = getenv("SELVEDGE_TEST_DATA");
-    if (!data)
-        skip();
+    const char *data = test_data();
     char yaml[4096];
     snprintf(yaml, sizeof yaml,
              OBSTACLES "- mesh: &body '%s/data/cipc/mannequin.obj'\n"

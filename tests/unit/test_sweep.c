@@ -112,9 +112,7 @@ static bool read_row(FILE *file, SvVec3 *position, bool *collides) {
 // The queries of Wang et al. 2021, built to break continuous tests.
 static void no_published_collision_is_missed(void **state) {
     (void)state;
-    const char *data = getenv("SELVEDGE_TEST_DATA");
-    if (!data)
-        skip();
+    const char *data = test_data();
     char pattern[4096];
     glob_t found;
     snprintf(pattern, sizeof pattern, "%s/data/ccd/*/*/*.csv", data);

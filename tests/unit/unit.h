@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #include <cmocka.h>
 
@@ -20,6 +21,14 @@ static inline void check_near(double value, double expected, double tolerance, c
         print_error("%s is %.12g, not %.12g within %g\n", text, value, expected, tolerance);
         _fail(file, line);
     }
+}
+
+// The folder of third-party files. Skips the test if there is none.
+static inline const char *test_data(void) {
+    const char *folder = getenv("SELVEDGE_TEST_DATA");
+    if (!folder)
+        skip();
+    return folder;
 }
 
 // Uniform in [low, high), from Knuth's 64-bit linear congruential generator.

@@ -1,0 +1,18 @@
+# run.sh links the fuzzers. Other builds compile them, so that they stay in step.
+function(fuzzer name source library)
+    if(SELVEDGE_FUZZ)
+        add_executable(fuzz_${name} ${source})
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    else()
+        add_library(fuzz_${name} OBJECT ${source})
+    endif()
+    target_link_libraries(fuzz_${name} PRIVATE ${library})
+endfunction()
+
+foreach(name mesh animation scene)
+    fuzzer(${name} fuzz_${name}.c sv_scene)
+endforeach()
+fuzzer(job fuzz_protocol.c staging)
+fuzzer(viewer fuzz_protocol.c staging)
+target_compile_definitions(fuzz_job PRIVATE FUZZ_REPLIES=0)
+target_compile_definitions(fuzz_viewer PRIVATE FUZZ_REPLIES=1)

@@ -1,1 +1,0 @@
-unit_test(batch LIBRARIES sv_batch)

@@ -1,1 +1,0 @@
-unit_test(growth LIBRARIES sv_sim RANKS 1 5)
