@@ -38,7 +38,44 @@ static void add_new_edges(const SvMesh *mesh, const SvGraph *graph, SvIndex side
     }
 }
 
-static void add_cloth(const SvSketch *sketch, Cells *cells) {
+// Row i lists the ends of the ties at cell i; end k belongs to the tie that also has end k ^ 1.
+typedef struct Seams {
+    SvGraph rows;
+    SvIndex *ends;
+} Seams;
+
+static Seams seams_of(SvArena *arena, const SvOutline *outline) {
+    SvIndex *first = SV_NEW(arena, SvIndex, outline->cloth_count + 1), count = 0;
+    for (int c = 0; c < outline->cloth_count; c++)
+        first[c + 1] = first[c] + outline->cloths[c].swatch.mesh.vertex_count;
+    SvIndex *ends = SV_NEW(arena, SvIndex, 2 * outline->ties.count);
+    for (size_t k = 0; k < outline->ties.count; k++) {
+        const SvTie *tie = &outline->ties.items[k];
+        ends[count++] = first[tie->cloth] + tie->stitch.vertex;
+        ends[count++] =
+            first[tie->other] + (tie->stitch.share < 0.5 ? tie->stitch.from : tie->stitch.to);
+    }
+    return (Seams){sv_incidence(arena, first[outline->cloth_count], ends, count, 1), ends};
+}
+
+// A stitch weighs as much as the two edges that a vertex has across a straight cut.
+static void add_ties(const Seams *seams, Cells *cells) {
+    size_t cell = cells->sizes.count, first = (size_t)cells->start.items[cell];
+    for (SvIndex k = seams->rows.start[cell]; k < seams->rows.start[cell + 1]; k++) {
+        SvIndex other = seams->ends[seams->rows.neighbours[k] ^ 1];
+        size_t entry = first;
+        while (entry < cells->neighbours.count && cells->neighbours.items[entry] != other)
+            entry++;
+        if (entry == cells->neighbours.count) {
+            SV_PUSH(cells->neighbours, other);
+            SV_PUSH(cells->costs, 0);
+        }
+        cells->costs.items[entry] += 2;
+    }
+}
+
+// A cloth with stitches is already refined, so it has no new edges.
+static void add_cloth(const SvSketch *sketch, const Seams *seams, Cells *cells) {
     SvArena scratch = {0};
     SvGraph graph = sv_vertex_neighbours(&scratch, &sketch->swatch.mesh);
     SvIndex first = (SvIndex)cells->sizes.count, side = edges_per_side(&sketch->growth);
@@ -50,8 +87,10 @@ static void add_cloth(const SvSketch *sketch, Cells *cells) {
             SV_PUSH(cells->neighbours, first + graph.neighbours[k]);
             SV_PUSH(cells->costs, 1);
         }
+        add_ties(seams, cells);
         SV_PUSH(cells->start, (SvIndex)cells->neighbours.count);
-        SV_PUSH(cells->sizes, sketch->cell_sizes[i]);
+        SV_PUSH(cells->sizes,
+                sv_swatch_leader(&sketch->swatch, i) == i ? sketch->cell_sizes[i] : 0);
     }
     if (side > 1)
         add_new_edges(&sketch->swatch.mesh, &graph, side, cells->costs.items + first_entry);
@@ -64,9 +103,10 @@ SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error) {
     Cells cells = {0};
     SV_PUSH(cells.start, 0);
     SV_RESERVE(cells.costs, 1);
-    for (int c = 0; c < outline->cloth_count; c++)
-        add_cloth(&outline->cloths[c], &cells);
     SvArena scratch = {0};
+    Seams seams = seams_of(&scratch, outline);
+    for (int c = 0; c < outline->cloth_count; c++)
+        add_cloth(&outline->cloths[c], &seams, &cells);
     SvGraph graph = {(SvIndex)cells.sizes.count, sv_arena_adopt(&scratch, cells.start.items),
                      sv_arena_adopt(&scratch, cells.neighbours.items)};
     SvIndex *part = SV_NEW(&scratch, SvIndex, graph.count);
@@ -76,15 +116,19 @@ SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error) {
     for (int c = 0; c < outline->cloth_count; c++) {
         SvSwatch *swatch = &outline->cloths[c].swatch;
         for (SvIndex i = 0; i < swatch->mesh.vertex_count; i++)
-            swatch->home[i].part = *part++;
+            swatch->home[i].part = part[sv_swatch_leader(swatch, i)];
+        part += swatch->mesh.vertex_count;
     }
     sv_arena_free(&scratch);
     return status;
 }
 
+double sv_cells_for(int part_count) {
+    return fmax(FEWEST_CELLS, (double)SV_CELLS_PER_PART * part_count);
+}
+
 SvStatus sv_cut_scene(const SvScene *scene, SvIndex vertex_limit, int part_count,
                       SvOutline *outline, SvError *error) {
-    double cell_count = fmax(FEWEST_CELLS, (double)SV_CELLS_PER_PART * part_count);
-    SV_TRY(sv_outline_build(scene, vertex_limit, cell_count, outline, error));
+    SV_TRY(sv_outline_build(scene, vertex_limit, sv_cells_for(part_count), outline, error));
     return sv_cut_outline(outline, part_count, error);
 }

@@ -8,7 +8,10 @@
 // cut is short.
 SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error);
 
-// Sketches the scene finely enough for that many parts, and cuts it. Free the outline even after a
+// How finely to sketch a scene for that many parts.
+double sv_cells_for(int part_count);
+
+// Sketches the scene, and cuts it. Free the outline even after a
 // failure. `vertex_limit` is as for sv_outline_build.
 SvStatus sv_cut_scene(const SvScene *scene, SvIndex vertex_limit, int part_count,
                       SvOutline *outline, SvError *error);

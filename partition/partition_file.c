@@ -150,10 +150,11 @@ static SvStatus check_header(FILE *file, const char *path, const SvScene *scene,
     uint64_t fingerprint;
     SV_TRY(sv_fingerprint_cloths(scene, &fingerprint, error));
     if (header.fingerprint != fingerprint)
-        return sv_fail(error, SV_BAD_INPUT,
-                       "%s was made for other cloths: a mesh file, sheet, group, placement, refine "
-                       "or pin by group differs" REMEDY " and the same --set",
-                       path);
+        return sv_fail(
+            error, SV_BAD_INPUT,
+            "%s was made for other cloths: a mesh file, sheet, group, placement, refine, "
+            "rest shape, stitch or pin by group differs" REMEDY " and the same --set",
+            path);
     return SV_OK;
 }
 

@@ -20,6 +20,12 @@ SvCutter sv_cutter_create(const SvOutline *whole, int part_count) {
         cutter.cloths[c] =
             (ClothCutter){fans, sv_incidence(&cutter.arena, part_count, part, count, 1), part};
     }
+    SvIndex *owner = SV_NEW(&cutter.arena, SvIndex, whole->ties.count);
+    for (size_t k = 0; k < whole->ties.count; k++) {
+        const SvTie *tie = &whole->ties.items[k];
+        owner[k] = whole->cloths[tie->cloth].swatch.home[tie->stitch.vertex].part;
+    }
+    cutter.ties = sv_incidence(&cutter.arena, part_count, owner, (SvIndex)whole->ties.count, 1);
     return cutter;
 }
 
@@ -38,6 +44,8 @@ SvOutline sv_cut_piece(const SvCutter *cutter, int part) {
                        .swatch = sv_swatch_select(&whole->swatch, &near, cloth->place)};
         sv_arena_free(&scratch);
     }
+    for (SvIndex k = cutter->ties.start[part]; k < cutter->ties.start[part + 1]; k++)
+        SV_PUSH(piece.ties, cutter->whole->ties.items[cutter->ties.neighbours[k]]);
     return piece;
 }
 

@@ -16,6 +16,7 @@ typedef struct SvCutter {
     SvArena arena;
     const SvOutline *whole;
     struct SvClothCutter *cloths;
+    SvGraph ties; // row p: those of part p
 } SvCutter;
 
 SvCutter sv_cutter_create(const SvOutline *whole, int part_count);

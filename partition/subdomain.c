@@ -93,6 +93,15 @@ static void place_ghosts(SvSubdomain *subdomain, const SvSwatch *piece, SvIndex 
     sv_arena_free(&scratch);
 }
 
+static void list_welds(SvSubdomain *subdomain, const SvSwatch *piece, const SvIndex *place) {
+    SV_LIST(SvWeld) welds = {0};
+    for (SvIndex i = 0; piece->follows && i < piece->mesh.vertex_count; i++)
+        if (piece->follows[i] > 0)
+            SV_PUSH(welds, (SvWeld){place[i], place[sv_swatch_leader(piece, i)]});
+    subdomain->weld_count = (SvIndex)welds.count;
+    subdomain->welds = sv_arena_adopt(&subdomain->arena, welds.items);
+}
+
 // Keeps the columns that a run needs.
 static void copy_in_order(SvSubdomain *subdomain, SvSwatch piece, SvIndex *place) {
     SvArena scratch = {0};
@@ -100,6 +109,7 @@ static void copy_in_order(SvSubdomain *subdomain, SvSwatch piece, SvIndex *place
     for (SvIndex i = 0; i < piece.mesh.vertex_count; i++)
         order[place[i]] = i;
     piece.home = NULL;
+    piece.follows = NULL;
     piece.triangle_input = NULL;
     SvSubmesh all = {piece.mesh.vertex_count, piece.mesh.triangle_count, order, NULL};
     SvSwatch ordered = sv_swatch_select(&piece, &all, place);
@@ -108,6 +118,10 @@ static void copy_in_order(SvSubdomain *subdomain, SvSwatch piece, SvIndex *place
     subdomain->input = ordered.input;
     subdomain->cloth = ordered.cloth;
     subdomain->pin = ordered.pin;
+    subdomain->material = ordered.material;
+    subdomain->blank = ordered.blank;
+    if (subdomain->pin) // only its owner knows that a vertex is pinned through a weld
+        sv_halo_update(subdomain->halo, sizeof *subdomain->pin, subdomain->pin);
     sv_arena_free(&scratch);
 }
 
@@ -123,6 +137,7 @@ SvStatus sv_subdomain_create(MPI_Comm comm, const SvSwatch *piece, int patch_cou
     if (status == SV_OK) {
         sv_number_globally(comm, subdomain->owned_count, subdomain->rank_start);
         place_ghosts(subdomain, piece, place);
+        list_welds(subdomain, piece, place);
         copy_in_order(subdomain, *piece, place);
         SvGlobal led_by_owned = 0;
         for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++)
@@ -132,6 +147,23 @@ SvStatus sv_subdomain_create(MPI_Comm comm, const SvSwatch *piece, int patch_cou
     }
     sv_arena_free(&scratch);
     return status;
+}
+
+SvSubdomain sv_subdomain_of_mesh(const SvMesh *mesh, int32_t *cloth) {
+    SvIndex count = mesh->vertex_count;
+    SvSubdomain whole = {.comm = MPI_COMM_SELF,
+                         .total_vertices = count,
+                         .total_triangles = mesh->triangle_count,
+                         .owned_count = count,
+                         .patch_count = 1,
+                         .rest = *mesh};
+    whole.cloth = cloth;
+    whole.rank_start = sv_arena_copy(&whole.arena, (SvGlobal[]){0, count}, 2, sizeof(SvGlobal));
+    whole.patch_start = sv_arena_copy(&whole.arena, (SvIndex[]){0, count}, 2, sizeof(SvIndex));
+    whole.input = whole.global = SV_NEW(&whole.arena, SvGlobal, count);
+    for (SvIndex i = 0; i < count; i++)
+        whole.global[i] = i;
+    return whole;
 }
 
 void sv_subdomain_destroy(SvSubdomain *subdomain) {

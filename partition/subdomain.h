@@ -2,9 +2,15 @@
 #ifndef SV_PARTITION_SUBDOMAIN_H
 #define SV_PARTITION_SUBDOMAIN_H
 
+#include "mesh/stitch.h"
 #include "partition/halo.h"
 #include "scene/scene.h"
 #include "scene/swatch.h"
+
+// An owned vertex that no triangle uses, and that goes wherever another owned one does.
+typedef struct SvWeld {
+    SvIndex follower, leader;
+} SvWeld;
 
 // Local vertices are the owned ones, then the ghosts: all others within two edges of an owned one.
 // The owned vertices are cut into one patch per thread. A patch lists its interior breadth first,
@@ -22,12 +28,36 @@ typedef struct SvSubdomain {
     SvGlobal *input;  // per local vertex, its number in the input's order
     int32_t *cloth;   // per local vertex, as in SvSwatch
     int32_t *pin;
-    SvHalo *halo; // fills the ghosts
+    int32_t *material; // per triangle, as is `blank`; either may be NULL
+    SvBlank *blank;
+    SvIndex weld_count, stitch_count;
+    SvWeld *welds;
+    SvStitch *stitches; // those of the owned vertices, in the input's numbers
+    SvHalo *halo;       // fills the ghosts
 } SvSubdomain;
+
+// `rest` is the shape at the start, which a triangle may not have at rest.
+static inline SvBlank sv_blank_of(const SvSubdomain *subdomain, SvIndex triangle) {
+    SvBlank blank = subdomain->blank ? subdomain->blank[triangle] : (SvBlank){0};
+    if (!subdomain->blank || sv_distance(blank.corner[0], blank.corner[1]) == 0)
+        sv_corners(&subdomain->rest, subdomain->rest.triangles[triangle], blank.corner);
+    return blank;
+}
+
+static inline const SvMaterial *sv_material_of(const SvScene *scene, const SvSubdomain *subdomain,
+                                               SvIndex triangle) {
+    const SvCloth *cloth =
+        &scene->cloths[subdomain->cloth[subdomain->rest.triangles[triangle].v[0]]];
+    int32_t number = subdomain->material ? subdomain->material[triangle] : 0;
+    return number > 0 ? &cloth->materials[number - 1].material : &cloth->material;
+}
 
 // Orders a rank's grown piece, whose parts are the ranks, and connects it. Collective.
 SvStatus sv_subdomain_create(MPI_Comm comm, const SvSwatch *piece, int patch_count,
                              SvSubdomain *subdomain, SvError *error);
+
+// A whole mesh on this process alone, in its own order and without a halo. It shares the arrays.
+SvSubdomain sv_subdomain_of_mesh(const SvMesh *mesh, int32_t *cloth);
 
 // Collective. Accepts a zeroed subdomain.
 void sv_subdomain_destroy(SvSubdomain *subdomain);

@@ -5,9 +5,9 @@
 
 #include "cli/arguments.h"
 #include "cli/commands.h"
-#include "partition/cut.h"
 #include "partition/partition_file.h"
 #include "partition/survey.h"
+#include "sim/fitting.h"
 
 enum { PARTS, OUTPUT, SET, QUIET };
 
@@ -15,7 +15,7 @@ static const Flag FLAGS[] = {
     [PARTS] = {"--parts", NULL, "N", "the number of ranks that the run will have"},
     [OUTPUT] = {"--output", "-o", "FILE", "where to store the parts; without it, only report"},
     [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, as the run will; repeatable"},
-    [QUIET] = {"--quiet", "-q", NULL, "print only errors"},
+    [QUIET] = {"--quiet", "-q", NULL, "print only warnings and errors"},
 };
 
 enum { FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS, MOST_PARTS = 1 << 16 };
@@ -107,9 +107,14 @@ static void print_survey(const SvSurvey *survey) {
 
 static SvStatus partition(const Request *request, const SvScene *scene, SvError *error) {
     SvOutline outline;
-    SvStatus status = sv_cut_scene(scene, SV_VERTEX_LIMIT, request->parts, &outline, error);
+    SvNotes notes = {0};
+    SvStatus status =
+        sv_fit_and_cut(scene, SV_VERTEX_LIMIT, request->parts, &outline, &notes, error);
     if (status == SV_OK && request->output)
         status = sv_partition_file_write(request->output, scene, &outline, request->parts, error);
+    for (size_t k = 0; status == SV_OK && k < notes.count; k++)
+        sv_default_simulation_def().warn(notes.items[k].message, NULL);
+    free(notes.items);
     if (status == SV_OK && !request->quiet) {
         SvSurvey survey = sv_survey_outline(scene, &outline, request->parts);
         print_survey(&survey);

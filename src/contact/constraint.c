@@ -18,10 +18,14 @@ int sv_compare_constraint_keys(const SvConstraintKey *a, const SvConstraintKey *
 
 // A solve in which the load falls leaves the constraint up to `give` open. It stays all the same,
 // or the iterations would cycle: only its multiplier can tell that it is not needed.
-bool sv_constraint_is_active(const SvConstraint *constraint) {
+static bool is_engaged(const SvConstraint *constraint) {
     if (constraint->held.force > 0)
         return constraint->slack < LINGERING * constraint->give;
     return constraint->slack < 0 && !constraint->standby;
+}
+
+bool sv_constraint_is_active(const SvConstraint *constraint) {
+    return constraint->damping > 0 || is_engaged(constraint);
 }
 
 // Never a pull.
@@ -48,9 +52,13 @@ static SvVec3 sticking_force(const SvConstraint *constraint, SvVec3 slip) {
 SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
     SvMultipliers *held = &constraint->held;
     double penalty = held->penalty = penalty_for(constraint, inertia);
+    double viscosity = constraint->damping * penalty;
+    SvReaction reaction = {sv_scale(-viscosity, constraint->slip), sv_isotropic(viscosity)};
+    if (!is_engaged(constraint))
+        return reaction;
     double sideways = held->force * constraint->curvature,
            limit = constraint->friction * held->force;
-    SvReaction reaction = {.force = sv_scale(normal_force(constraint), constraint->normal)};
+    reaction.force = sv_add_scaled(reaction.force, normal_force(constraint), constraint->normal);
     if (limit > 0) {
         SvVec3 grip = sticking_force(constraint, constraint->slip);
         double size = sv_length(grip);
@@ -61,7 +69,8 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
         reaction.force = sv_add_scaled(reaction.force, share, grip);
         sideways += share * penalty;
         if (slides)
-            reaction.stiffness = sv_dyad(-share * penalty / (size * size), grip);
+            reaction.stiffness = sv_mat_add_scaled(reaction.stiffness, 1,
+                                                   sv_dyad(-share * penalty / (size * size), grip));
     }
     reaction.stiffness = sv_mat_add_scaled(reaction.stiffness, sideways, sv_isotropic(1));
     reaction.stiffness =
@@ -71,9 +80,11 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
 
 void sv_constraint_learn(SvConstraint *constraint, SvVec3 d) {
     SvMultipliers *held = &constraint->held;
-    double force = normal_force(constraint) - held->penalty * sv_dot(constraint->normal, d);
+    double force = is_engaged(constraint)
+                       ? normal_force(constraint) - held->penalty * sv_dot(constraint->normal, d)
+                       : 0;
     // The cap lets a pinch that leaves too little room settle, with both sides equally short.
-    double most = 4 * held->urgency * constraint->stiffest * constraint->give;
+    double most = SV_MOST_LOAD * held->urgency * constraint->stiffest * constraint->give;
     held->force = fmin(fmax(force, 0), most);
 
     SvVec3 grip = sticking_force(constraint, sv_add(constraint->slip, d));

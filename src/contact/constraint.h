@@ -12,7 +12,12 @@
 #include "base/vec3.h"
 
 // Constraints are listed in the order of their keys: by source, then ids, then tag.
-typedef enum SvConstraintSource { SV_FROM_PAIR, SV_FROM_SHAPE, SV_FROM_STRAIN } SvConstraintSource;
+typedef enum SvConstraintSource {
+    SV_FROM_PAIR,
+    SV_FROM_SHAPE,
+    SV_FROM_STRAIN,
+    SV_FROM_STITCH
+} SvConstraintSource;
 
 typedef struct SvConstraintKey {
     SvGlobal id[4]; // vertices in global numbers; negative where it is not cloth
@@ -40,12 +45,16 @@ typedef struct SvConstraint {
     SvVec3 slip;      // of the one side over the other since the step began
     double friction;  // coefficient
     double curvature; // 1/m: how the normal turns against a sideways move
+    double damping;   // the share of the penalty that resists all slip, loaded or not
     double give; // m: the violation that its whole load may cause before the multiplier catches up
     double softest, stiffest; // bounds on the penalty, N/m
     bool urgent;              // the step cannot end with it violated this far
     bool standby;             // it may stay active, but not become so
     SvMultipliers held;
 } SvConstraint;
+
+// The force is at most this multiple of `stiffest` times `give`, unless the constraint is urgent.
+enum { SV_MOST_LOAD = 4 };
 
 // On d, for one Newton iteration.
 typedef struct SvReaction {

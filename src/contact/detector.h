@@ -17,6 +17,7 @@ typedef struct SvMeshPath {
 typedef struct SvCrossings {
     SvGlobal count;
     SvVec3 place;            // of the first crossing, in the order of ids
+    SvGlobal id[5];          // of its edge and its triangle, as in SvPair
     int32_t cloth[2];        // its two cloths; the second is SV_NONE for an obstacle
     SvIndex obstacle_vertex; // a vertex of the obstacle's edge or triangle, or SV_NONE
 } SvCrossings;

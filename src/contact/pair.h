@@ -23,6 +23,13 @@ typedef struct SvPairs {
     size_t count;
 } SvPairs;
 
+// The pair's closest points where its path is stopped, with its vertices there in `stopped`.
+static inline SvClosest sv_closest_where_stopped(const SvPair *pair, SvVec3 stopped[4]) {
+    for (int k = 0; k < 4; k++)
+        stopped[k] = sv_lerp(pair->start[k], pair->end[k], pair->free);
+    return sv_closest(pair->kind, stopped);
+}
+
 // Orders keys by their ids and then their kind, with strcmp's signs.
 static inline int sv_compare_keys(const SvGlobal a[4], SvPairKind a_kind, const SvGlobal b[4],
                                   SvPairKind b_kind) {

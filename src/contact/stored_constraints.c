@@ -70,7 +70,7 @@ static void sort_side(SvGlobal *id, int count) {
 }
 
 // Puts renumbered ids back in the order that SvPair and SvShapeContact have them in. A strain
-// limit's follow the triangle's own corners.
+// limit's follow the triangle's own corners, and a stitch's its own order.
 static void reorder(SvConstraint *constraint) {
     SvGlobal *id = constraint->key.id;
     if (constraint->key.source == SV_FROM_SHAPE)

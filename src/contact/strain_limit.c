@@ -20,14 +20,14 @@ SvStrainLimits sv_strain_limits_create(const SvScene *scene, const SvSubdomain *
     SvStrainLimits limits = {0};
     for (SvIndex t = 0; t < rest->triangle_count; t++) {
         const SvIndex *v = rest->triangles[t].v;
-        SvLimitedTriangle triangle = {.material = &scene->cloths[subdomain->cloth[v[0]]].material};
+        SvLimitedTriangle triangle = {.material = sv_material_of(scene, subdomain, t)};
         if (v[0] >= subdomain->owned_count || !(triangle.material->strain_limit > 0))
             continue;
-        SvVec3 corners[3];
+        SvBlank blank = sv_blank_of(subdomain, t);
+        const SvVec3 *corners = blank.corner;
         for (int k = 0; k < 3; k++) {
             triangle.v[k] = v[k];
             triangle.id[k] = subdomain->global[v[k]];
-            corners[k] = rest->positions[v[k]];
         }
         triangle.size = sqrt(sv_rest_area(corners));
         if (triangle.size == 0)

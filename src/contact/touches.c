@@ -66,9 +66,7 @@ static double bevelled_gap(double gap, double slant) {
 static void offer_pair(const SvTouches *touches, const SvPair *pair) {
     const SvScene *scene = touches->obstacles->scene;
     SvVec3 stopped[4];
-    for (int k = 0; k < 4; k++)
-        stopped[k] = sv_lerp(pair->start[k], pair->end[k], pair->free);
-    SvClosest closest = sv_closest(pair->kind, stopped);
+    SvClosest closest = sv_closest_where_stopped(pair, stopped);
     SvVec3 normal = sv_normalize(closest.separation), end = sv_weighted(closest.weight, pair->end);
     Touch touch = {.gap = bevelled_gap(pair->gap, slant_of(pair->kind, stopped, normal)),
                    .free = pair->free,

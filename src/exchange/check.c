@@ -8,6 +8,7 @@
 #include "io/mesh_reader.h"
 #include "io/text.h"
 #include "mesh/refine.h"
+#include "scene/garment/garment.h"
 #include "scene/placing.h"
 #include "scene/schema.h"
 #include "sim/distribute.h"
@@ -40,24 +41,21 @@ static json_t *json_text(const char *text) {
     return value;
 }
 
-static SvStatus add_mesh(json_t *entry, const char *path, const char *group,
-                         const SvPlacement *placement, SvMeshSize *size, SvError *error) {
-    SvMeshFile file;
-    SvMesh *mesh = &file.mesh;
-    SvStatus status = sv_load_mesh(path, group, &file, error);
-    if (status == SV_OK && mesh->triangle_count > SV_TRIANGLE_LIMIT)
-        status = sv_fail(error, SV_BAD_INPUT, "%s has over %d triangles; use a coarser mesh", path,
-                         SV_TRIANGLE_LIMIT);
-    if (status == SV_OK)
-        status = sv_place(placement, mesh->vertex_count, mesh->positions, error);
+static void add_file(json_t *entry, const SvMeshFile *file, const SvPlacement *placement) {
+    json_object_set_new(entry, "mesh", json_text(file->path));
+    sv_describe_mesh(entry, file, placement);
+    json_object_set_new(entry, "left_out", file->flaw ? json_text(file->flaw) : json_null());
+}
+
+static SvStatus add_garment(json_t *entry, const SvCloth *cloth, SvMeshSize *size, SvError *error) {
+    SvGarment garment;
+    SvStatus status = sv_garment_load(cloth, &garment, error);
     if (status == SV_OK) {
-        json_object_set_new(entry, "mesh", json_text(path));
-        sv_describe_mesh(entry, &file, placement);
-        json_object_set_new(entry, "left_out", file.flaw ? json_text(file.flaw) : json_null());
-        *size = (SvMeshSize){mesh->vertex_count, json_number_value(json_object_get(entry, "edges")),
-                             mesh->triangle_count};
+        const SvMesh *mended = &garment.mending.mesh;
+        add_file(entry, &garment.file, &cloth->placement);
+        *size = (SvMeshSize){mended->vertex_count, sv_count_edges(mended), mended->triangle_count};
     }
-    sv_arena_free(&file.arena);
+    sv_arena_free(&garment.file.arena);
     return status;
 }
 
@@ -71,7 +69,7 @@ static SvStatus add_cloth(json_t *entry, const SvCloth *cloth, Totals *totals, S
     SvMeshSize size = {.vertices = nx * nz, .triangles = 2 * (nx - 1) * (nz - 1)};
     size.edges = size.vertices + size.triangles - 1;
     if (cloth->mesh)
-        SV_TRY(add_mesh(entry, cloth->mesh, cloth->group, &cloth->placement, &size, error));
+        SV_TRY(add_garment(entry, cloth, &size, error));
     else
         json_object_update_new(entry, json_pack("{so so}", "vertices", json_count(size.vertices),
                                                 "triangles", json_count(size.triangles)));
@@ -84,12 +82,20 @@ static SvStatus add_cloth(json_t *entry, const SvCloth *cloth, Totals *totals, S
 
 static SvStatus add_obstacle(json_t *entry, const SvObstacle *obstacle, Totals *totals,
                              SvError *error) {
-    SvMeshSize size = {0};
-    if (obstacle->shape == SV_MESH)
-        SV_TRY(
-            add_mesh(entry, obstacle->mesh, obstacle->group, &obstacle->placement, &size, error));
-    totals->obstacle_vertices += size.vertices;
-    return SV_OK;
+    if (obstacle->shape != SV_MESH)
+        return SV_OK;
+    SvMeshFile file;
+    SvStatus status = sv_load_mesh(obstacle->mesh, obstacle->group, &file, error);
+    if (status == SV_OK && file.mesh.triangle_count > SV_TRIANGLE_LIMIT)
+        status = sv_fail(error, SV_BAD_INPUT, "%s has over %d triangles; use a coarser mesh",
+                         file.path, SV_TRIANGLE_LIMIT);
+    if (status == SV_OK)
+        status = sv_place(&obstacle->placement, file.mesh.vertex_count, file.mesh.positions, error);
+    if (status == SV_OK)
+        add_file(entry, &file, &obstacle->placement);
+    totals->obstacle_vertices += file.mesh.vertex_count;
+    sv_arena_free(&file.arena);
+    return status;
 }
 
 // A mesh that is checked alone has no place in a scene to blame.
@@ -119,11 +125,11 @@ static SvStatus add_entries(json_t *report, const SvScene *scene, Totals *totals
     return SV_OK;
 }
 
-// Pins go too, since a box may hold only vertices that refinement adds.
+// Pins and listed stitches go too, since they may name vertices that are no longer there.
 static void coarsen(SvScene *scene) {
     scene->pin_count = 0;
     for (SvCloth *cloth = scene->cloths; cloth < scene->cloths + scene->cloth_count; cloth++) {
-        cloth->refine = cloth->pin_count = 0;
+        cloth->refine = cloth->pin_count = cloth->seam_count = 0;
         for (int axis = 0; axis < 2; axis++)
             cloth->sheet.vertices[axis] = SV_MIN(cloth->sheet.vertices[axis], COARSE_SHEET_SIDE);
     }
@@ -157,6 +163,7 @@ static SvStatus check_mesh(json_t *report, const char *path, SvError *error) {
                      .name = "cloth0",
                      .form = SV_CLOTH_MESH,
                      .mesh = path,
+                     .weld = true,
                      .placement = {.unit = 1, .scale = 1}};
     SvScene scene = *(const SvScene *)sv_scene_section()->defaults;
     scene.path = path;

@@ -96,28 +96,39 @@ static json_t *describe_spots(const Census *census) {
     return places;
 }
 
-static json_t *describe_census(const SvContactSettings *contact, const Census *census) {
-    SvGlobal others = census->mutual + census->obstructed;
-    bool stop =
-        contact->response != SV_RESPONSE_NONE && (others > 0 || (contact->self && census->own > 0));
-    return json_pack("{sI sI sI sI sb so}", "count", (json_int_t)(census->own + others), "self",
-                     (json_int_t)census->own, "between_cloths", (json_int_t)census->mutual,
-                     "with_obstacles", (json_int_t)census->obstructed, "stop_a_run", stop, "places",
-                     describe_spots(census));
+static bool stops_a_run(const SvContactSettings *contact, const Census *census) {
+    return contact->response != SV_RESPONSE_NONE &&
+           (census->mutual + census->obstructed > 0 || (contact->self && census->own > 0));
 }
 
-SvStatus sv_describe_crossings(const SvScene *scene, json_t **section, SvError *error) {
+static SvStatus survey(const SvScene *scene, Census *census, SvError *error) {
     SvSubdomain subdomain = {0};
     SvObstacles obstacles = {0};
-    SvStatus status = sv_distribute(MPI_COMM_SELF, scene, NULL, 1, &subdomain, NULL, error);
+    SvStatus status = sv_distribute(MPI_COMM_SELF, scene, NULL, 1, &subdomain, NULL, NULL, error);
     if (status == SV_OK)
         status = sv_obstacles_create(MPI_COMM_SELF, scene, &obstacles, error);
-    if (status == SV_OK) {
-        Census census = {.scenery = &obstacles.scenery};
-        take_census(scene, &subdomain, &obstacles, &census);
-        *section = describe_census(&scene->contact, &census);
-    }
+    *census = (Census){.scenery = &obstacles.scenery};
+    if (status == SV_OK)
+        take_census(scene, &subdomain, &obstacles, census);
+    census->scenery = NULL;
     sv_obstacles_destroy(&obstacles);
     sv_subdomain_destroy(&subdomain);
     return status;
+}
+
+SvStatus sv_describe_crossings(const SvScene *scene, json_t **section, SvError *error) {
+    SvScene as_given = *scene;
+    as_given.contact.untangle = 0;
+    Census given, freed = {0};
+    SV_TRY(survey(&as_given, &given, error));
+    bool tangled = stops_a_run(&scene->contact, &given);
+    if (tangled)
+        SV_TRY(survey(scene, &freed, error));
+    bool stop = stops_a_run(&scene->contact, &freed);
+    *section = json_pack("{sI sI sI sI sb sb so}", "count",
+                         (json_int_t)(given.own + given.mutual + given.obstructed), "self",
+                         (json_int_t)given.own, "between_cloths", (json_int_t)given.mutual,
+                         "with_obstacles", (json_int_t)given.obstructed, "untangled",
+                         tangled && !stop, "stop_a_run", stop, "places", describe_spots(&given));
+    return SV_OK;
 }

@@ -10,17 +10,16 @@ enum { GROUPS_SHOWN = 8, PLACES_SHOWN = 10 };
 static const struct {
     const char *key, *name, *effect;
 } faults[] = {
-    {"split_seam_vertices", "split seam vertices",
-     "a run does not join them; merge them by distance in your modeller"},
-    {"coincident_vertices", "coincident vertices", "each moves by itself"},
+    {"split_seam_vertices", "split seam vertices", "a run welds them, unless weld is false"},
+    {"coincident_vertices", "coincident vertices", "a run welds them, unless weld is false"},
     {"unused_vertices", "unused vertices", "they stay where they are"},
-    {"collapsed_faces", "faces without three different vertices", "they are left out"},
-    {"duplicate_triangles", "duplicate triangles", "their mass and stiffness count twice"},
-    {"zero_area_triangles", "triangles without area", "they have no mass or stiffness"},
-    {"slivers", "slivers", "they may slow the solver; remesh there"},
+    {"collapsed_faces", "faces without three different vertices", "a run drops them"},
+    {"duplicate_triangles", "duplicate triangles", "a run drops them"},
+    {"zero_area_triangles", "triangles without area", "a run drops them"},
+    {"slivers", "slivers", "a run takes out those beside sound triangles"},
     {"non_manifold_edges", "edges of more than two triangles", "only two bend together"},
     {"misoriented_edges", "edges between triangles that face opposite ways", NULL},
-    {"flipped_triangles", "triangles that face against their piece", NULL}};
+    {"flipped_triangles", "triangles that face against their piece", "a run turns them over"}};
 
 static double number(const json_t *object, const char *key) {
     return json_number_value(json_object_get(object, key));
@@ -98,8 +97,7 @@ static void print_mesh(const json_t *mesh, bool is_cloth, FILE *out) {
     print_size(mesh, out);
     print_faults(mesh, is_cloth, out);
     if (is_cloth && number(mesh, "stitches") > 0)
-        fprintf(out, "  ! stitches: %.0f; this version does not sew them\n",
-                number(mesh, "stitches"));
+        fprintf(out, "  stitches: %.0f\n", number(mesh, "stitches"));
     if (text(mesh, "left_out"))
         fprintf(out, "  ! left out: %s\n", text(mesh, "left_out"));
 }
@@ -154,8 +152,12 @@ static void print_crossings(const json_t *report, FILE *out) {
     }
     if (count > 0)
         fprintf(out, "  %.0f elsewhere\n", count);
+    if (json_is_true(json_object_get(crossings, "untangled")))
+        fputs("  a run untangles them before it starts\n", out);
     if (json_is_true(json_object_get(crossings, "stop_a_run")))
-        fprintf(out, "  ! a run refuses cloth that starts so; move the surfaces apart, or set %s\n",
+        fprintf(out,
+                "  ! a run cannot untangle them, and refuses to start; move the surfaces apart, or "
+                "set %s\n",
                 number(crossings, "self") == number(crossings, "count")
                     ? "contact.self to false"
                     : "contact.response to none");

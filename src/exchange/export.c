@@ -143,7 +143,7 @@ static void warn_of_misfit(const Export *job) {
         return;
     const SvCloth *cloth = &playback->scene->cloths[playback->parts.items[0].first_cloth];
     bool altered = (cloth->refine > 0 || cloth->group) && !job->def->input_mesh;
-    if (cloth->mesh && (playback->parts.count > 1 || altered))
+    if (cloth->form == SV_CLOTH_MESH && (playback->parts.count > 1 || altered))
         warn(job,
              "the cache's %lld points fit the mesh that --format obj writes, not an input file; "
              "for one that does, use --cloth NAME --input-mesh --input-space",

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "exchange/shapes.h"
+#include "scene/garment/garment.h"
 #include "scene/motion.h"
 #include "scene/placing.h"
 
@@ -21,55 +22,62 @@ typedef struct Search {
     SvError cause; // why that one's input was of no use
 } Search;
 
-static SvStatus load_placed(const SvCloth *cloth, const char *group, SvMeshFile *shape,
-                            SvError *error) {
-    if (cloth->mesh)
-        SV_TRY(sv_load_mesh(cloth->mesh, group, shape, error));
-    else
-        *shape = sv_shape_of_sheet(&cloth->sheet);
-    return sv_place(&cloth->placement, shape->mesh.vertex_count, shape->mesh.positions, error);
-}
-
 static SvStatus refuse_changed(const SvCloth *cloth, SvError *error) {
     return sv_fail(error, SV_BAD_INPUT, "%s has changed since the run",
                    cloth->mesh ? cloth->mesh : cloth->source);
 }
 
-// Builds the cloth as the run did, unless it would be larger than the whole run.
-static SvStatus rebuild(const SvCloth *cloth, const SvMesh *run, SvMeshFile *shape,
+// Builds the cloth as the run did, unless it would be larger than the whole run. `mesh` is what the
+// run then has: the shape's own, unless that keeps faces which the run mended.
+static SvStatus rebuild(const SvCloth *cloth, const SvMesh *run, SvMeshFile *shape, SvMesh *mesh,
                         SvError *error) {
-    if (!cloth->mesh &&
-        (double)cloth->sheet.vertices[0] * cloth->sheet.vertices[1] > run->vertex_count)
+    SvGarment garment = {0};
+    if (cloth->mesh) {
+        SvStatus status = sv_garment_load(cloth, &garment, error);
+        *shape = garment.file;
+        *mesh = garment.mending.mesh;
+        SV_TRY(status);
+    } else if ((double)cloth->sheet.vertices[0] * cloth->sheet.vertices[1] <= run->vertex_count) {
+        *shape = sv_shape_of_sheet(&cloth->sheet);
+        *mesh = shape->mesh;
+        SV_TRY(sv_place(&cloth->placement, mesh->vertex_count, mesh->positions, error));
+    }
+    if (mesh->triangle_count == 0 ||
+        ldexp(mesh->triangle_count, 2 * cloth->refine) > run->triangle_count)
         return refuse_changed(cloth, error);
-    SV_TRY(load_placed(cloth, cloth->group, shape, error));
-    if (ldexp(shape->mesh.triangle_count, 2 * cloth->refine) > run->triangle_count)
-        return refuse_changed(cloth, error);
-    for (int level = 0; level < cloth->refine; level++)
+    if (cloth->mesh && cloth->refine > 0)
+        sv_shape_mend(shape, &garment.mending);
+    for (int level = 0; level < cloth->refine; level++) {
         sv_shape_refine(shape);
+        *mesh = shape->mesh;
+    }
     return SV_OK;
 }
 
 // Frames may be in single precision.
-static bool agree(SvVec3 expected, SvVec3 stored) {
-    return sv_distance(expected, stored) <= FLT_EPSILON * sv_length(expected) + 1e-9;
+static bool agree(SvVec3 expected, SvVec3 stored, double reach) {
+    return sv_distance(expected, stored) <=
+           reach + FLT_EPSILON * (reach + sv_length(expected)) + 1e-9;
 }
 
-// A pin's keyframes may have moved the vertex already in frame 0.
-static bool starts_at(const SvCloth *cloth, SvVec3 placed, SvVec3 stored) {
-    bool found = agree(placed, stored);
+// Already in frame 0, untangling may have moved the vertex by `reach`, and a pin's keyframes
+// further.
+static bool starts_at(const SvCloth *cloth, SvVec3 placed, SvVec3 stored, double reach) {
+    bool found = agree(placed, stored, reach);
     for (int p = 0; p < cloth->pin_count && !found; p++)
-        found = agree(sv_transform(sv_motion_at(&cloth->pins[p].motion, 0), placed), stored);
+        found = agree(sv_transform(sv_motion_at(&cloth->pins[p].motion, 0), placed), stored, reach);
     return found;
 }
 
-static bool lies_at(const SvCloth *cloth, const SvMesh *mesh, const SvMesh *run, Border at) {
+static bool lies_at(const SvCloth *cloth, const SvMesh *mesh, const SvMesh *run, Border at,
+                    double reach) {
     if (at.vertex > run->vertex_count - mesh->vertex_count)
         return false;
     for (SvIndex t = 0; t < mesh->triangle_count; t++)
         for (int k = 0; k < 3; k++) {
             SvIndex v = mesh->triangles[t].v[k];
             if (run->triangles[at.triangle + t].v[k] != at.vertex + v ||
-                !starts_at(cloth, mesh->positions[v], run->positions[at.vertex + v]))
+                !starts_at(cloth, mesh->positions[v], run->positions[at.vertex + v], reach))
                 return false;
         }
     return true;
@@ -89,11 +97,12 @@ static bool locate(const Search *search, int c, const SvMesh *mesh, Border *at) 
     const SvMesh *run = search->run;
     Border done = search->done, end = {run->vertex_count, run->triangle_count};
     bool follows = c == search->next, is_last = c == search->scene->cloth_count - 1;
+    double reach = sv_untangling_reach(search->scene, &search->scene->cloths[c], mesh);
     SvIndex last = run->triangle_count - mesh->triangle_count - !is_last;
     for (SvIndex t = done.triangle + !follows; t <= last && (!follows || t == done.triangle); t++) {
         *at = (Border){run->triangles[t].v[0] - mesh->triangles[0].v[0], t};
         if (at->vertex < done.vertex || (follows && at->vertex != done.vertex) ||
-            !lies_at(&search->scene->cloths[c], mesh, run, *at))
+            !lies_at(&search->scene->cloths[c], mesh, run, *at, reach))
             continue;
         Border after = {at->vertex + mesh->vertex_count, t + mesh->triangle_count};
         if (is_last ? after.vertex == end.vertex && after.triangle == end.triangle
@@ -132,12 +141,15 @@ static void add_lost(Search *search, int end_cloth, Border end) {
 // Swaps the shape for the whole input, of which the run moves the vertices that it took.
 static SvStatus use_whole_input(const SvCloth *cloth, SvPart *part, SvError *error) {
     sv_arena_free(&part->shape.arena);
-    SV_TRY(load_placed(cloth, cloth->group, &part->shape, error));
+    if (cloth->mesh)
+        SV_TRY(sv_load_cloth_file(cloth, cloth->group, &part->shape, error));
+    else
+        part->shape = sv_shape_of_sheet(&cloth->sheet);
     part->count = part->shape.mesh.vertex_count;
     if (!part->shape.file_vertex)
         return SV_OK;
     SvMeshFile group = part->shape;
-    SvStatus status = load_placed(cloth, NULL, &part->shape, error);
+    SvStatus status = sv_load_cloth_file(cloth, NULL, &part->shape, error);
     part->target =
         sv_arena_copy(&part->shape.arena, group.file_vertex, (size_t)part->count, sizeof(SvIndex));
     sv_arena_free(&group.arena);
@@ -147,12 +159,13 @@ static SvStatus use_whole_input(const SvCloth *cloth, SvPart *part, SvError *err
 static SvStatus add_cloth(Search *search, int c, bool input_mesh, SvPart *part, SvError *error) {
     const SvCloth *cloth = &search->scene->cloths[c];
     Border at = {0};
-    SV_TRY(rebuild(cloth, search->run, &part->shape, error));
-    if (!locate(search, c, &part->shape.mesh, &at))
+    SvMesh mesh = {0};
+    SV_TRY(rebuild(cloth, search->run, &part->shape, &mesh, error));
+    if (!locate(search, c, &mesh, &at))
         return refuse_changed(cloth, error);
     part->first = at.vertex;
     part->count = part->shape.mesh.vertex_count;
-    Border after = {at.vertex + part->count, at.triangle + part->shape.mesh.triangle_count};
+    Border after = {at.vertex + part->count, at.triangle + mesh.triangle_count};
     if (input_mesh)
         SV_TRY(use_whole_input(cloth, part, error));
     add_lost(search, c, at);

@@ -1,5 +1,7 @@
 #include "exchange/shapes.h"
 
+#include <string.h>
+
 #include "mesh/refine.h"
 
 static void use_triangles_as_faces(SvMeshFile *shape) {
@@ -36,6 +38,48 @@ SvMeshFile sv_shape_of_sheet(const SvSheet *sheet) {
     shape.triangle_uvs = mesh.triangles;
     shape.faces.uv = shape.faces.vertex;
     return shape;
+}
+
+// A corner that lies between its source's gets a new point of the texture.
+static void mend_texture(SvMeshFile *shape, const SvMending *mending) {
+    SvTriangle *mended = SV_NEW(&shape->arena, SvTriangle, mending->mesh.triangle_count);
+    SV_LIST(SvUv) uvs = {0};
+    memcpy(SV_RESIZE(uvs, shape->uv_count), shape->uvs, (size_t)shape->uv_count * sizeof(SvUv));
+    for (SvIndex t = 0; t < mending->mesh.triangle_count; t++)
+        for (int corner = 0; corner < 3; corner++) {
+            const SvIndex *source = shape->triangle_uvs[mending->source[t]].v;
+            double weight[3];
+            int same = sv_trace_corner(&shape->mesh, mending, t, corner, weight);
+            SvUv uv = {0, 0};
+            for (int k = 0; k < 3; k++)
+                if (source[k] != SV_NONE)
+                    uv = (SvUv){uv.u + weight[k] * shape->uvs[source[k]].u,
+                                uv.v + weight[k] * shape->uvs[source[k]].v};
+            mended[t].v[corner] = same != SV_NONE ? source[same] : (SvIndex)SV_PUSH(uvs, uv);
+        }
+    shape->triangle_uvs = mended;
+    shape->uv_count = (SvIndex)uvs.count;
+    shape->uvs = sv_arena_adopt(&shape->arena, uvs.items);
+}
+
+void sv_shape_mend(SvMeshFile *shape, const SvMending *mending) {
+    SvIndex *run_of = SV_NEW(&shape->arena, SvIndex, shape->mesh.triangle_count);
+    for (SvIndex r = 0; r < shape->run_count; r++)
+        for (SvIndex t = shape->runs[r].start; t < shape->runs[r].end; t++)
+            run_of[t] = r;
+    SV_LIST(SvFaceRun) runs = {0};
+    for (SvIndex t = 0; t < mending->mesh.triangle_count; t++) {
+        SvIndex run = run_of[mending->source[t]];
+        if (t == 0 || run != run_of[mending->source[t - 1]])
+            SV_PUSH(runs, (SvFaceRun){.start = t, .names = shape->runs[run].names});
+        runs.items[runs.count - 1].end = t + 1;
+    }
+    shape->run_count = (SvIndex)runs.count;
+    shape->runs = sv_arena_adopt(&shape->arena, runs.items);
+    if (shape->triangle_uvs)
+        mend_texture(shape, mending);
+    shape->mesh = mending->mesh;
+    use_triangles_as_faces(shape);
 }
 
 // The texture as a flat mesh of the same triangles. A corner gets a point of its own where it has

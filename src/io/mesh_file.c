@@ -22,12 +22,17 @@ static bool answers_to(const char *groups, const char *name) {
     return groups && (strcmp(groups, name) == 0 || has_word(groups, name));
 }
 
+static bool is_named(const char *own, const char *name) {
+    return own && strcmp(own, name) == 0;
+}
+
 static SvStatus refuse_group(const SvMeshFile *file, const char *wanted, SvError *error) {
     const char *names[NAMES_LISTED + 1];
     int count = 0;
-    for (SvIndex i = 0; i < 2 * file->run_count && count <= NAMES_LISTED; i++) {
-        const SvFaceRun *run = &file->runs[i / 2];
-        const char *name = i % 2 ? run->names.groups : run->names.object;
+    for (SvGlobal i = 0; i < 3 * (SvGlobal)file->run_count && count <= NAMES_LISTED; i++) {
+        const SvFaceRun *run = &file->runs[i / 3];
+        const char *name =
+            (const char *[]){run->names.object, run->names.groups, run->names.material}[i % 3];
         bool is_new = name && run->end > run->start;
         for (int k = 0; is_new && k < count; k++)
             is_new = names[k] != name && strcmp(names[k], name) != 0;
@@ -54,7 +59,8 @@ SvStatus sv_mesh_file_find_group(const SvMeshFile *file, const char *name, bool 
         // A long name may carry on over many runs, so it is searched only once.
         if (run->names.groups != groups)
             in_group = answers_to(groups = run->names.groups, name);
-        bool named = in_group || (run->names.object && strcmp(run->names.object, name) == 0);
+        bool named =
+            in_group || is_named(run->names.object, name) || is_named(run->names.material, name);
         for (SvIndex t = run->start; t < run->end; t++)
             found |= member[t] = named;
     }
@@ -110,16 +116,32 @@ static void keep_stitches(SvMeshFile *file, const SvIndex *renamed) {
     file->stitch_count = kept;
 }
 
-SvStatus sv_mesh_file_keep_group(SvMeshFile *file, const char *name, SvError *error) {
-    bool *member = SV_NEW(&file->arena, bool, file->mesh.triangle_count);
-    SV_TRY(sv_mesh_file_find_group(file, name, member, error));
-    file->file_vertex = SV_NEW(&file->arena, SvIndex, file->mesh.vertex_count);
-    sv_mesh_keep(&file->mesh, member, file->file_vertex);
+// Per vertex of the whole file: its place among those that were kept, or SV_NONE.
+static SvIndex *new_numbers(const SvMeshFile *file) {
     SvIndex *renamed = sv_allocate((size_t)file->file_vertex_count, sizeof *renamed);
     for (SvIndex i = 0; i < file->file_vertex_count; i++)
         renamed[i] = SV_NONE;
     for (SvIndex i = 0; i < file->mesh.vertex_count; i++)
         renamed[file->file_vertex[i]] = i;
+    return renamed;
+}
+
+void sv_mesh_file_keep_vertices_of(SvMeshFile *file, const SvMeshFile *model) {
+    SvIndex *renamed = new_numbers(model);
+    for (SvIndex i = 0; i < model->mesh.vertex_count; i++)
+        file->mesh.positions[i] = file->mesh.positions[model->file_vertex[i]];
+    file->mesh.vertex_count = model->mesh.vertex_count;
+    file->mesh.triangle_count = file->faces.count = file->run_count = 0;
+    keep_stitches(file, renamed);
+    free(renamed);
+}
+
+SvStatus sv_mesh_file_keep_group(SvMeshFile *file, const char *name, SvError *error) {
+    bool *member = SV_NEW(&file->arena, bool, file->mesh.triangle_count);
+    SV_TRY(sv_mesh_file_find_group(file, name, member, error));
+    file->file_vertex = SV_NEW(&file->arena, SvIndex, file->mesh.vertex_count);
+    sv_mesh_keep(&file->mesh, member, file->file_vertex);
+    SvIndex *renamed = new_numbers(file);
     keep_runs(file, member, renamed);
     keep_stitches(file, renamed);
     free(renamed);

@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "mesh/mesh.h"
+#include "mesh/stitch.h"
 
 // Each is NULL where the file gives none.
 typedef struct SvFaceNames {
@@ -34,18 +34,11 @@ typedef struct SvUv {
     double u, v;
 } SvUv;
 
-// Sews `vertex` to the point that lies `share` of the way from vertex `from` to vertex `to`.
-typedef struct SvStitch {
-    SvIndex vertex, from, to;
-    SvIndex seam; // how many `seam` records come before it
-    double share;
-} SvStitch;
-
 // Release it with sv_arena_free.
 typedef struct SvMeshFile {
     SvArena arena;
     const char *path;   // borrowed
-    const char *format; // "OBJ", "PLY", "OFF" or "STL"
+    const char *format; // "OBJ", "PLY", "OFF", "STL" or "GarmentCode"
     SvMesh mesh;        // the faces as triangles, in order, less those that repeat a vertex
     SvFaces faces;
     SvIndex run_count, uv_count, stitch_count;
@@ -59,13 +52,17 @@ typedef struct SvMeshFile {
     SvIndex *file_vertex; // per vertex, its place in the file; NULL while all are kept
 } SvMeshFile;
 
-// Sets `member`, per triangle, to whether it lies in a group or object of that name. Fails, listing
-// the names there are, if none does.
+// Sets `member`, per triangle, to whether it lies in a group, object or material of that name.
+// Fails, listing the names there are, if none does.
 SvStatus sv_mesh_file_find_group(const SvMeshFile *file, const char *name, bool *member,
                                  SvError *error);
 
 // Keeps, in order, only that group's faces, the vertices that their triangles use, and the stitches
 // among those. Call it once at most.
 SvStatus sv_mesh_file_keep_group(SvMeshFile *file, const char *name, SvError *error);
+
+// For a file with the vertices that `model` had before that: keeps the same of them, and the
+// stitches among those, but no faces.
+void sv_mesh_file_keep_vertices_of(SvMeshFile *file, const SvMeshFile *model);
 
 #endif

@@ -13,11 +13,6 @@ static SvIndex count_marks(const bool *marks, SvIndex count) {
     return marked;
 }
 
-static void corners_of(const SvMesh *mesh, SvIndex t, SvVec3 x[3]) {
-    for (int k = 0; k < 3; k++)
-        x[k] = mesh->positions[mesh->triangles[t].v[k]];
-}
-
 SvEdgeUses sv_count_edge_uses(SvArena *arena, const SvMesh *mesh) {
     SvHinges hinges = sv_hinges_find(arena, mesh);
     SvIndex *uses = SV_NEW(arena, SvIndex, hinges.count);
@@ -51,7 +46,7 @@ double sv_coincidence_tolerance(const SvMesh *mesh) {
     double lengths = 0;
     for (SvIndex t = 0; t < mesh->triangle_count; t++) {
         SvVec3 x[3];
-        corners_of(mesh, t, x);
+        sv_corners(mesh, mesh->triangles[t], x);
         lengths += sv_distance(x[0], x[1]) + sv_distance(x[1], x[2]) + sv_distance(x[2], x[0]);
     }
     return fmin(share_of_size * sv_distance(bounds.low, bounds.high),
@@ -100,20 +95,25 @@ SvIndex sv_mark_duplicate_triangles(const SvMesh *mesh, bool *duplicate) {
 SvIndex sv_mark_zero_area_triangles(const SvMesh *mesh, bool *zero_area) {
     for (SvIndex t = 0; t < mesh->triangle_count; t++) {
         SvVec3 x[3];
-        corners_of(mesh, t, x);
+        sv_corners(mesh, mesh->triangles[t], x);
         zero_area[t] = sv_rest_area(x) == 0;
     }
     return count_marks(zero_area, mesh->triangle_count);
 }
 
+double sv_thinness(const SvVec3 x[3]) {
+    double area = sv_rest_area(x), longest = 0;
+    for (int k = 0; k < 3; k++)
+        longest = fmax(longest, sv_distance(x[k], x[(k + 1) % 3]));
+    return area > 0 ? longest * longest / (2 * area) : INFINITY;
+}
+
 SvIndex sv_mark_slivers(const SvMesh *mesh, bool *sliver) {
     for (SvIndex t = 0; t < mesh->triangle_count; t++) {
         SvVec3 x[3];
-        corners_of(mesh, t, x);
-        double area = sv_rest_area(x), longest = 0;
-        for (int k = 0; k < 3; k++)
-            longest = fmax(longest, sv_distance(x[k], x[(k + 1) % 3]));
-        sliver[t] = area > 0 && longest * longest > SV_SLIVER_RATIO * 2 * area;
+        sv_corners(mesh, mesh->triangles[t], x);
+        double thinness = sv_thinness(x);
+        sliver[t] = thinness > SV_SLIVER_RATIO && isfinite(thinness);
     }
     return count_marks(sliver, mesh->triangle_count);
 }
@@ -173,10 +173,16 @@ SvIndex sv_mark_flipped_triangles(const SvMesh *mesh, const SvEdgeUses *edges, b
     return count_marks(flipped, mesh->triangle_count);
 }
 
-static SvIndex root_of(SvIndex *parent, SvIndex i) {
-    for (; parent[i] != i; i = parent[i])
-        parent[i] = parent[parent[i]];
-    return i;
+SvIndex sv_orient(SvMesh *mesh) {
+    SvArena scratch = {0};
+    SvEdgeUses edges = sv_count_edge_uses(&scratch, mesh);
+    bool *flipped = SV_NEW(&scratch, bool, mesh->triangle_count);
+    SvIndex count = sv_mark_flipped_triangles(mesh, &edges, flipped);
+    for (SvIndex t = 0; t < mesh->triangle_count; t++)
+        if (flipped[t])
+            mesh->triangles[t] = sv_turned_over(mesh->triangles[t]);
+    sv_arena_free(&scratch);
+    return count;
 }
 
 SvIndex sv_count_pieces(const SvMesh *mesh) {
@@ -187,12 +193,8 @@ SvIndex sv_count_pieces(const SvMesh *mesh) {
     for (SvIndex i = 0; i < mesh->vertex_count; i++)
         parent[i] = i;
     for (SvIndex t = 0; t < mesh->triangle_count; t++)
-        for (int k = 1; k < 3; k++) {
-            SvIndex a = root_of(parent, mesh->triangles[t].v[0]);
-            SvIndex b = root_of(parent, mesh->triangles[t].v[k]);
-            parent[SV_MAX(a, b)] = SV_MIN(a, b);
-            pieces -= a != b;
-        }
+        for (int k = 1; k < 3; k++)
+            pieces -= sv_unite(parent, mesh->triangles[t].v[0], mesh->triangles[t].v[k]);
     sv_arena_free(&scratch);
     return pieces;
 }

@@ -1,5 +1,5 @@
-// Finding the faults of a mesh. Each function marks what a repair would change, changes nothing
-// itself, and returns how many it marked. No triangle may repeat a vertex.
+// Finding the faults of a mesh. Each sv_mark_ function marks what a repair would change, changes
+// nothing itself, and returns how many it marked. No triangle may repeat a vertex.
 #ifndef SV_MESH_FAULTS_H
 #define SV_MESH_FAULTS_H
 
@@ -7,6 +7,9 @@
 
 // A sliver's longest edge is more than this many times its height.
 enum { SV_SLIVER_RATIO = 50 };
+
+// The longest edge over the height, or INFINITY for a triangle without area.
+double sv_thinness(const SvVec3 x[3]);
 
 // The edges of a mesh, and how many triangles each has: 1 on a border, over 2 if non-manifold.
 typedef struct SvEdgeUses {
@@ -42,6 +45,9 @@ SvIndex sv_mark_misoriented_edges(const SvMesh *mesh, const SvEdgeUses *edges, b
 // Per triangle: whether to turn it over, so that those joined by edges of two triangles face as
 // most of them do. A one-sided surface keeps some misoriented edges even then.
 SvIndex sv_mark_flipped_triangles(const SvMesh *mesh, const SvEdgeUses *edges, bool *flipped);
+
+// Turns those over, and returns how many.
+SvIndex sv_orient(SvMesh *mesh);
 
 // How many sets of triangles share no vertex with each other.
 SvIndex sv_count_pieces(const SvMesh *mesh);

@@ -50,3 +50,25 @@ SvGraph sv_vertex_neighbours(SvArena *arena, const SvMesh *mesh) {
     sv_arena_free(&scratch);
     return (SvGraph){mesh->vertex_count, start, sv_arena_adopt(arena, neighbours.items)};
 }
+
+bool sv_are_neighbours(const SvGraph *graph, SvIndex a, SvIndex b) {
+    bool swap = graph->start[a + 1] - graph->start[a] > graph->start[b + 1] - graph->start[b];
+    SvIndex hub = swap ? b : a, other = swap ? a : b;
+    for (SvIndex k = graph->start[hub]; k < graph->start[hub + 1]; k++)
+        if (graph->neighbours[k] == other)
+            return true;
+    return false;
+}
+
+SvIndex sv_root_of(SvIndex *parent, SvIndex i) {
+    for (; parent[i] != i; i = parent[i])
+        parent[i] = parent[parent[i]];
+    return i;
+}
+
+bool sv_unite(SvIndex *parent, SvIndex a, SvIndex b) {
+    a = sv_root_of(parent, a);
+    b = sv_root_of(parent, b);
+    parent[SV_MAX(a, b)] = SV_MIN(a, b);
+    return a != b;
+}

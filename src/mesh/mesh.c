@@ -52,6 +52,13 @@ void sv_mesh_keep(SvMesh *mesh, const bool *keep, SvIndex *origin) {
     free(renamed);
 }
 
+SvMesh sv_mesh_copy(SvArena *arena, const SvMesh *mesh) {
+    return (SvMesh){
+        mesh->vertex_count, mesh->triangle_count,
+        sv_arena_copy(arena, mesh->positions, (size_t)mesh->vertex_count, sizeof(SvVec3)),
+        sv_arena_copy(arena, mesh->triangles, (size_t)mesh->triangle_count, sizeof(SvTriangle))};
+}
+
 void sv_mesh_append(SvMesh *whole, const SvMesh *part) {
     memcpy(whole->positions + whole->vertex_count, part->positions,
            (size_t)part->vertex_count * sizeof(SvVec3));

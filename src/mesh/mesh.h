@@ -21,6 +21,26 @@ typedef struct SvMesh {
     SvTriangle *triangles;
 } SvMesh;
 
+// Twice the area, along the normal.
+static inline SvVec3 sv_area_vector(SvVec3 a, SvVec3 b, SvVec3 c) {
+    return sv_cross(sv_sub(b, a), sv_sub(c, a));
+}
+
+static inline void sv_corners(const SvMesh *mesh, SvTriangle triangle, SvVec3 x[3]) {
+    for (int k = 0; k < 3; k++)
+        x[k] = mesh->positions[triangle.v[k]];
+}
+
+static inline SvTriangle sv_with_corner(SvTriangle triangle, SvIndex old, SvIndex new) {
+    for (int k = 0; k < 3; k++)
+        triangle.v[k] = triangle.v[k] == old ? new : triangle.v[k];
+    return triangle;
+}
+
+static inline SvTriangle sv_turned_over(SvTriangle triangle) {
+    return (SvTriangle){{triangle.v[0], triangle.v[2], triangle.v[1]}};
+}
+
 // A grid of nx by nz vertices in the plane y = 0, centred on the origin, with normals along +y.
 // Vertex j*nx + i is the i-th along x and the j-th along z. Each cell is split from (i, j) to
 // (i + 1, j + 1).
@@ -37,6 +57,8 @@ static inline void sv_sheet_square(SvIndex a, SvIndex d, SvTriangle halves[2]) {
 // Keeps, in order, the triangles marked in `keep` and the vertices that they use. `origin`, with
 // room for every old vertex, gets each new vertex's old index.
 void sv_mesh_keep(SvMesh *mesh, const bool *keep, SvIndex *origin);
+
+SvMesh sv_mesh_copy(SvArena *arena, const SvMesh *mesh);
 
 // Adds `part` to the end of `whole`, whose arrays must have room for it.
 void sv_mesh_append(SvMesh *whole, const SvMesh *part);

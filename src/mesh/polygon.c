@@ -13,13 +13,9 @@ static SvVec3 corner_at(const Ring *ring, int k) {
     return ring->positions[ring->corners[k]];
 }
 
-static SvVec3 area_vector(SvVec3 a, SvVec3 b, SvVec3 c) {
-    return sv_cross(sv_sub(b, a), sv_sub(c, a));
-}
-
 // Positive if a, b, c turn the same way as the polygon.
 static double turn(const Ring *ring, SvVec3 a, SvVec3 b, SvVec3 c) {
-    return sv_dot(ring->normal, area_vector(a, b, c));
+    return sv_dot(ring->normal, sv_area_vector(a, b, c));
 }
 
 static bool coincide(SvVec3 a, SvVec3 b) {
@@ -86,7 +82,7 @@ int sv_triangulate(const SvVec3 *positions, const SvIndex *corners, int size,
     SvVec3 hub = corner_at(&ring, 0);
     for (int k = 2; k < size; k++)
         ring.normal =
-            sv_add(ring.normal, area_vector(hub, corner_at(&ring, k - 1), corner_at(&ring, k)));
+            sv_add(ring.normal, sv_area_vector(hub, corner_at(&ring, k - 1), corner_at(&ring, k)));
     int count = 0;
     for (int k = 2; k < size; k++) {
         if (!emit(corners[0], corners[k - 1], corners[k], triangles + count))

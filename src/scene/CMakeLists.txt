@@ -1,3 +1,3 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(sv_scene STATIC ${sources})
-target_link_libraries(sv_scene PUBLIC sv_formats PRIVATE sv_physics PkgConfig::YAML)
+target_link_libraries(sv_scene PUBLIC sv_formats PRIVATE sv_files PkgConfig::YAML)

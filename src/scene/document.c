@@ -99,11 +99,20 @@ static bool is_vacant(const SvNode *node) {
     return !node || node->kind == SV_NODE_NULL || node->kind == SV_NODE_EMPTY;
 }
 
+// A material's name is short for {preset: NAME}.
+static const SvNode *spell_out_preset(const Change *change, const SvNode *name) {
+    SvNode *map = copy_of(change, new_node(change, SV_NODE_MAP, ""));
+    map->entries[map->count++] = (SvEntry){new_node(change, SV_NODE_SCALAR, "preset"), name};
+    return map;
+}
+
 // A removed key stays behind as null, so that a misspelt one is still noticed.
 static SvStatus apply(const Change *change, char *path, const SvNode **slot) {
     bool removing = change->value->kind == SV_NODE_NULL;
-    while (path) {
-        const char *word = strsep(&path, ".");
+    for (const char *word = ""; path;) {
+        if (!is_vacant(*slot) && (*slot)->kind == SV_NODE_SCALAR && strcmp(word, "material") == 0)
+            *slot = spell_out_preset(change, *slot);
+        word = strsep(&path, ".");
         if (!*word)
             return sv_refuse(change->error, change->origin,
                              "the key has an empty part; write it like cloths.0.material.bend");

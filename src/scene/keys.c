@@ -3,7 +3,7 @@
 #include <stddef.h>
 
 #include "io/number.h"
-#include "scene/scene.h"
+#include "scene/presets.h"
 #include "scene/schema.h"
 
 enum { FORMAT_VERSION = 1, LAST_FRAME_LIMIT = 999999, STEP_LIMIT = 1000000000 };
@@ -42,6 +42,13 @@ enum { FORMAT_VERSION = 1, LAST_FRAME_LIMIT = 999999, STEP_LIMIT = 1000000000 };
 
 static const SvChoice units[] = {{"m", 1},      {"dm", 0.1},    {"cm", 0.01},
                                  {"mm", 0.001}, {"in", 0.0254}, {0}};
+static const SvChoice truths[] = {{"true", true},
+                                  {"false", false},
+                                  {"yes", true},
+                                  {"no", false},
+                                  {"on", true},
+                                  {"off", false},
+                                  {0}};
 static const SvChoice up_axes[] = {{"y", false}, {"z", true}, {0}};
 
 // Motion
@@ -94,7 +101,11 @@ static SvStatus finish_material(const SvNode *map, void *record, SvError *error)
 static const SvSection material_section = {
     .name = "material",
     .finish = finish_material,
-    KEYS({REAL("density", SvMaterial, density, 1e-6, 1e6, "kg/m^2")},
+    KEYS({.name = "preset",
+          .type = SV_KEY_PRESET,
+          .presets = SV_PRESETS,
+          .stride = sizeof *SV_PRESETS},
+         {REAL("density", SvMaterial, density, 1e-6, 1e6, "kg/m^2")},
          {REAL("stretch", SvMaterial, stretch, 1e-9, 1e12, "N/m"), .columns = 2,
           .one_sets_all = true},
          {REAL("poisson", SvMaterial, poisson, -100, 100, NULL)},
@@ -103,6 +114,32 @@ static const SvSection material_section = {
          {REAL("damping", SvMaterial, damping, 0, 1000, "s")},
          {REAL("friction", SvMaterial, friction, 0, 100, NULL)},
          {REAL("strain_limit", SvMaterial, strain_limit, 1e-6, 100, NULL)}),
+};
+
+static void inherit_material(const void *cloth, void *item) {
+    ((SvGroupMaterial *)item)->material = ((const SvCloth *)cloth)->material;
+}
+
+static const SvSection group_material_section = {
+    .name = "a group's material",
+    .size = sizeof(SvGroupMaterial),
+    .source_keys = NAMES("group"),
+    .inherit = inherit_material,
+    KEYS({KEY("group", SV_KEY_TEXT, SvGroupMaterial, group), .required = true},
+         {MAP("material", SvGroupMaterial, material, material_section), .required = true}),
+};
+
+#define INDICES(word, Record, field, count)                                                        \
+    KEY(word, SV_KEY_INDICES, Record, field), RANGE(0, 1e14, NULL),                                \
+        .count_offset = offsetof(Record, count)
+
+static const SvSection seam_section = {
+    .name = "stitches",
+    .size = sizeof(SvSeam),
+    .source_keys = NAMES("vertices", "to", "cloth"),
+    KEYS({INDICES("vertices", SvSeam, vertices[0], vertex_count[0]), .required = true},
+         {INDICES("to", SvSeam, vertices[1], vertex_count[1]), .required = true},
+         {KEY("cloth", SV_KEY_TEXT, SvSeam, cloth)}),
 };
 
 static const SvSection sheet_section = {
@@ -127,15 +164,48 @@ static const SvSection pin_section = {
     .form_offset = offsetof(SvPin, selector),
     .source_keys = NAMES("vertices", "group", "box"),
     .finish = finish_pin,
-    KEYS({KEY("vertices", SV_KEY_INDICES, SvPin, vertices), RANGE(0, 1e14, NULL),
-          .count_offset = offsetof(SvPin, vertex_count), SELECTS(SV_SELECT_VERTICES)},
+    KEYS({INDICES("vertices", SvPin, vertices, vertex_count), SELECTS(SV_SELECT_VERTICES)},
          {KEY("group", SV_KEY_TEXT, SvPin, group), SELECTS(SV_SELECT_GROUP)},
          {VECTOR("box", SvPin, box, 1e100, "m"), .rows = 2, SELECTS(SV_SELECT_BOX)},
          {REAL("until", SvPin, until, 0, 1e9, "s")},
          {MAP("motion", SvPin, motion, motion_section)}),
 };
 
+// Contact knows a surface by its cloth, so all of a cloth's materials have its friction.
+static SvStatus share_friction(const SvNode *map, SvCloth *cloth, SvError *error) {
+    for (int m = 0; m < cloth->material_count; m++) {
+        const SvNode *item = sv_node_find(map, "materials")->entries[m].value;
+        const SvNode *material = sv_node_find(item, "material");
+        double *own = &cloth->materials[m].material.friction;
+        if (material->kind == SV_NODE_MAP && sv_node_find(material, "friction") &&
+            *own != cloth->material.friction)
+            return sv_refuse(error, sv_node_find(material, "friction")->origin,
+                             "a group cannot have a friction of its own; set the cloth's, or make "
+                             "the group a cloth");
+        *own = cloth->material.friction;
+    }
+    return SV_OK;
+}
+
+static SvStatus finish_cloth(const SvNode *map, void *record, SvError *error) {
+    SvCloth *cloth = record;
+    bool reshaped = sv_rest_file(cloth) || sv_rests_on_uvs(cloth);
+    if (reshaped && cloth->form != SV_CLOTH_MESH)
+        return sv_refuse(error, sv_node_find(map, "rest")->origin,
+                         "sheets and patterns are flat at rest already; remove rest");
+    if (cloth->form == SV_CLOTH_SHEET && (cloth->material_count > 0 || cloth->warp != SV_WARP_AUTO))
+        return sv_refuse(error, sv_node_blame(map, NAMES("materials", "warp"))->origin,
+                         "a sheet has no groups, and its warp runs along x; remove this key");
+    if (sv_rests_on_uvs(cloth) && cloth->warp == SV_WARP_LEVEL)
+        return sv_refuse(error, sv_node_find(map, "warp")->origin,
+                         "with rest: uv the warp runs along u or v; choose one of those");
+    return share_friction(map, cloth, error);
+}
+
 static const SvCloth default_cloth = {
+    .edge_length = 0.015,
+    .weld = true,
+    .rest = "shape",
     .sheet = {.size = {1, 1}, .vertices = {64, 64}},
     .placement = {.unit = 1, .scale = 1},
     .material =
@@ -147,22 +217,27 @@ static const SvSection cloth_section = {
     .size = sizeof(SvCloth),
     .defaults = &default_cloth,
     .form_offset = offsetof(SvCloth, form),
-    .source_keys = NAMES("mesh", "sheet", "group", "refine", "scale"),
+    .source_keys = NAMES("mesh", "sheet", "pattern", "group", "refine", "scale"),
+    .finish = finish_cloth,
     KEYS({KEY("name", SV_KEY_TEXT, SvCloth, name)},
          {KEY("mesh", SV_KEY_PATH, SvCloth, mesh), SELECTS(SV_CLOTH_MESH)},
          {MAP("sheet", SvCloth, sheet, sheet_section), SELECTS(SV_CLOTH_SHEET)},
-         {.name = "pattern",
-          .type = SV_KEY_LACKING,
-          .feature = "sewing patterns; give a mesh or a sheet"},
+         {KEY("pattern", SV_KEY_PATH, SvCloth, mesh), SELECTS(SV_CLOTH_PATTERN)},
+         {REAL("edge_length", SvCloth, edge_length, 1e-6, FAR, "m"), ONLY(SV_CLOTH_PATTERN)},
+         {KEY("weld", SV_KEY_FLAG, SvCloth, weld), .choices = truths, ONLY(SV_CLOTH_MESH)},
          {KEY("group", SV_KEY_TEXT, SvCloth, group), ONLY(SV_CLOTH_MESH)},
          PLACEMENT_KEYS(SvCloth, .has_form = false), {INTEGER("refine", SvCloth, refine, 0, 15)},
-         {KEY("rest", SV_KEY_INTEGER, SvCloth, rest), CHOICES({"shape", SV_REST_SHAPE}),
-          .lacking = "*", .feature = "rest shapes from UVs or another mesh; use shape"},
+         {KEY("rest", SV_KEY_PATH, SvCloth, rest), CHOICES({"shape", 0}, {"uv", 0})},
+         {REAL("uv_scale", SvCloth, uv_scale, 1e-9, 1e9, "m"), ONLY(SV_CLOTH_MESH)},
+         {KEY("warp", SV_KEY_INTEGER, SvCloth, warp),
+          CHOICES({"auto", SV_WARP_AUTO}, {"level", SV_WARP_LEVEL}, {"u", SV_WARP_U},
+                  {"v", SV_WARP_V})},
          {VECTOR("velocity", SvCloth, velocity, 1e6, "m/s")},
          {KEY("model", SV_KEY_INTEGER, SvCloth, model),
           CHOICES({"fem", SV_MODEL_FEM}, {"springs", SV_MODEL_SPRINGS})},
-         {MAP("material", SvCloth, material, material_section), .lacking = "*",
-          .feature = "material presets; give the values, such as {density: 0.2, bend: 1.0e-5}"},
+         {MAP("material", SvCloth, material, material_section)},
+         {LIST("materials", SvCloth, materials, material_count, group_material_section, 0, 1000)},
+         {LIST("stitches", SvCloth, seams, seam_count, seam_section, 0, 10000)},
          {LIST("pins", SvCloth, pins, pin_count, pin_section, 0, 10000)}),
 };
 
@@ -283,10 +358,15 @@ static const SvSection contact_section = {
     KEYS({KEY("response", SV_KEY_INTEGER, SvContactSettings, response),
           CHOICES({"implicit", SV_RESPONSE_IMPLICIT}, {"impulse", SV_RESPONSE_IMPULSE},
                   {"none", SV_RESPONSE_NONE})},
-         {KEY("self", SV_KEY_FLAG, SvContactSettings, self),
-          CHOICES({"true", true}, {"false", false}, {"yes", true}, {"no", false}, {"on", true},
-                  {"off", false})},
-         {REAL("thickness", SvContactSettings, thickness, 1e-9, 1000, "m")}),
+         {KEY("self", SV_KEY_FLAG, SvContactSettings, self), .choices = truths},
+         {REAL("thickness", SvContactSettings, thickness, 1e-9, 1000, "m")},
+         {REAL("untangle", SvContactSettings, untangle, 0, 1000, "m")},
+         {REAL("clearance", SvContactSettings, clearance, 0, 1000, "m")}),
+};
+
+static const SvSection sewing_section = {
+    .name = "sewing",
+    KEYS({REAL("speed", SvScene, sewing_speed, 1e-6, 1e6, "m/s")}),
 };
 
 static const SvSection solver_section = {
@@ -334,7 +414,12 @@ static const SvScene default_scene = {
     .step = 0.005,
     .gravity = {0, -9.81, 0},
     .wind = {.density = 1.225, .drag_coefficient = 1.2},
-    .contact = {.response = SV_RESPONSE_IMPLICIT, .self = true, .thickness = 0.001},
+    .contact = {.response = SV_RESPONSE_IMPLICIT,
+                .self = true,
+                .thickness = 0.001,
+                .untangle = -1,
+                .clearance = -1},
+    .sewing_speed = 0.5,
     .solver = {.preconditioner = SV_PC_MULTILEVEL, .tolerance = 1e-4, .newton_tolerance = 0.01},
     .checkpoint_every = 600,
 };
@@ -353,7 +438,7 @@ static const SvSection scene_section = {
          {MAP("wind", SvScene, wind, wind_section)},
          {LIST("cloths", SvScene, cloths, cloth_count, cloth_section, 1, 10000), .required = true},
          {LIST("obstacles", SvScene, obstacles, obstacle_count, obstacle_section, 0, 10000)},
-         {MAP("contact", SvScene, contact, contact_section)},
+         {MAP("contact", SvScene, contact, contact_section)}, {GROUPING("sewing", sewing_section)},
          {MAP("solver", SvScene, solver, solver_section)}, {GROUPING("output", output_section)},
          {GROUPING("checkpoint", checkpoint_section)}),
 };

@@ -2,7 +2,8 @@
 #ifndef SV_SCENE_OUTLINE_H
 #define SV_SCENE_OUTLINE_H
 
-#include "scene/sketch.h"
+#include "scene/garment/seams.h"
+#include "scene/notes.h"
 
 // PETSc numbers the three unknowns of each vertex in 32 bits.
 enum { SV_VERTEX_LIMIT = INT32_MAX / 3 };
@@ -14,6 +15,8 @@ enum { SV_MOST_IN_ONE_PROCESS = SV_TRIANGLE_LIMIT / 2 };
 typedef struct SvOutline {
     int cloth_count;
     SvSketch *cloths;
+    SvTies ties; // in a piece, those of its own vertices
+    double cell; // while it is a draft: how many vertices a cell should have
 } SvOutline;
 
 // Sketches the cloths in at least `cell_count` cells, or in a cell per vertex where that is not
@@ -21,6 +24,12 @@ typedef struct SvOutline {
 // `vertex_limit` that memory sets. Free the outline even after a failure.
 SvStatus sv_outline_build(const SvScene *scene, SvIndex vertex_limit, double cell_count,
                           SvOutline *outline, SvError *error);
+
+// The same in two halves. Between them each swatch is a placed, mended and unrefined mesh, or a
+// sheet's tiles, and has no numbers yet.
+SvStatus sv_outline_draft(const SvScene *scene, SvIndex vertex_limit, double cell_count,
+                          SvOutline *outline, SvNotes *notes, SvError *error);
+void sv_outline_sketch(const SvScene *scene, SvOutline *outline);
 
 // The same refusal, for an outline that comes from elsewhere.
 SvStatus sv_outline_check_size(const SvScene *scene, const SvOutline *outline, SvIndex vertex_limit,
@@ -38,6 +47,9 @@ SvTotals sv_outline_totals(const SvOutline *outline);
 
 // Takes the grown cloths out of the outline, as one swatch numbered cloth after cloth.
 SvSwatch sv_outline_join(SvOutline *outline);
+
+// The ties, in those numbers.
+SvStitch *sv_outline_stitches(SvArena *arena, const SvOutline *outline);
 
 void sv_outline_pack(const SvOutline *outline, SvBytes *bytes);
 

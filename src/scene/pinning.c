@@ -24,15 +24,15 @@ static int32_t *no_pins(SvArena *arena, SvIndex count) {
     return pins;
 }
 
-static SvStatus pin_group(const SvScene *scene, const SvPin *pin, const SvMeshFile *file,
+static SvStatus pin_group(const SvScene *scene, const SvPin *pin, const SvGarment *garment,
                           SvSwatch *swatch, SvError *error) {
-    if (!scene->cloths[pin->cloth].mesh)
+    if (!garment)
         return sv_fail(error, SV_BAD_INPUT, "a sheet has no groups; pin it by vertices or box");
     SvIndex count = swatch->mesh.triangle_count;
     if (!swatch->triangle_pin)
         swatch->triangle_pin = no_pins(&swatch->arena, count);
     bool *member = sv_allocate((size_t)count, sizeof *member);
-    SvStatus status = sv_mesh_file_find_group(file, pin->group, member, error);
+    SvStatus status = sv_garment_find_group(garment, pin->group, member, error);
     for (SvIndex t = 0; t < count; t++)
         if (member[t])
             hold(scene, (int32_t)(pin - scene->pins), &swatch->triangle_pin[t]);
@@ -40,11 +40,11 @@ static SvStatus pin_group(const SvScene *scene, const SvPin *pin, const SvMeshFi
     return status;
 }
 
-SvStatus sv_pin_groups(const SvScene *scene, const SvCloth *cloth, const SvMeshFile *file,
+SvStatus sv_pin_groups(const SvScene *scene, const SvCloth *cloth, const SvGarment *garment,
                        SvSwatch *swatch, SvError *error) {
     for (const SvPin *pin = cloth->pins; pin < cloth->pins + cloth->pin_count; pin++)
         if (pin->selector == SV_SELECT_GROUP)
-            SV_TRY(sv_at_source(pin->source, pin_group(scene, pin, file, swatch, error), error));
+            SV_TRY(sv_at_source(pin->source, pin_group(scene, pin, garment, swatch, error), error));
     return SV_OK;
 }
 
@@ -52,7 +52,7 @@ static void pin_vertices(const SvScene *scene, int32_t pin, SvSwatch *swatch) {
     for (size_t k = 0; k < scene->pins[pin].vertex_count; k++) {
         SvIndex i = sv_swatch_find(swatch, scene->pins[pin].vertices[k]);
         if (i != SV_NONE)
-            hold(scene, pin, &swatch->pin[i]);
+            hold(scene, pin, &swatch->pin[sv_swatch_leader(swatch, i)]);
     }
 }
 

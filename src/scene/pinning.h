@@ -2,12 +2,12 @@
 #ifndef SV_SCENE_PINNING_H
 #define SV_SCENE_PINNING_H
 
-#include "io/mesh_file.h"
+#include "scene/garment/garment.h"
 #include "scene/sketch.h"
 
-// Fills in the `triangle_pin` of a whole swatch that is still as `file` gave it, if the cloth has
-// pins by group.
-SvStatus sv_pin_groups(const SvScene *scene, const SvCloth *cloth, const SvMeshFile *file,
+// Fills in the `triangle_pin` of a whole swatch that is still as `garment` gave it, if the cloth
+// has pins by group. A sheet has no garment.
+SvStatus sv_pin_groups(const SvScene *scene, const SvCloth *cloth, const SvGarment *garment,
                        SvSwatch *swatch, SvError *error);
 
 // Fills in the `cloth` and `pin` of a grown swatch of that cloth; a vertex that lacks some of its

@@ -43,6 +43,20 @@ typedef struct SvMaterial {
     double strain_limit; // 0 for none
 } SvMaterial;
 
+typedef struct SvGroupMaterial {
+    const char *source;
+    const char *group;
+    SvMaterial material;
+} SvGroupMaterial;
+
+// Two lines of vertices that are sewn together. The first is on the cloth that lists it.
+typedef struct SvSeam {
+    const char *source;
+    const char *cloth; // of the second; NULL for the same
+    size_t vertex_count[2];
+    SvGlobal *vertices[2];
+} SvSeam;
+
 typedef enum SvSelector { SV_SELECT_VERTICES, SV_SELECT_GROUP, SV_SELECT_BOX } SvSelector;
 
 typedef struct SvPin {
@@ -59,9 +73,9 @@ typedef struct SvPin {
 
 typedef enum SvClothModel { SV_MODEL_FEM, SV_MODEL_SPRINGS } SvClothModel;
 
-typedef enum SvClothForm { SV_CLOTH_SHEET, SV_CLOTH_MESH } SvClothForm;
+typedef enum SvClothForm { SV_CLOTH_SHEET, SV_CLOTH_MESH, SV_CLOTH_PATTERN } SvClothForm;
 
-typedef enum SvRest { SV_REST_SHAPE } SvRest;
+typedef enum SvWarp { SV_WARP_AUTO, SV_WARP_LEVEL, SV_WARP_U, SV_WARP_V } SvWarp;
 
 typedef struct SvSheet {
     double size[2];
@@ -72,18 +86,33 @@ typedef struct SvCloth {
     const char *source;
     const char *name;
     SvClothForm form;
-    const char *mesh; // NULL for a sheet
+    const char *mesh; // or the pattern; NULL for a sheet
     const char *group;
+    double edge_length; // of a pattern's mesh
+    bool weld;
     SvSheet sheet;
     SvPlacement placement;
     int refine;
-    SvRest rest;
+    const char *rest; // "shape", "uv", or a file's absolute path
+    double uv_scale;  // metres per unit of texture; 0 to find it
+    SvWarp warp;
     SvVec3 velocity;
     SvClothModel model;
     SvMaterial material;
-    int pin_count;
+    int material_count, seam_count, pin_count;
+    SvGroupMaterial *materials;
+    SvSeam *seams;
     SvPin *pins; // within the scene's
 } SvCloth;
+
+// NULL unless the rest shape is another mesh.
+static inline const char *sv_rest_file(const SvCloth *cloth) {
+    return cloth->rest && cloth->rest[0] == '/' ? cloth->rest : NULL;
+}
+
+static inline bool sv_rests_on_uvs(const SvCloth *cloth) {
+    return cloth->rest && cloth->rest[0] == 'u';
+}
 
 typedef enum SvShape { SV_PLANE, SV_SPHERE, SV_CYLINDER, SV_MESH } SvShape;
 
@@ -116,6 +145,8 @@ typedef struct SvContactSettings {
     SvResponse response;
     bool self;
     double thickness;
+    double untangle;  // m: how far it may move a vertex; negative for a share of the cloth's size
+    double clearance; // m, between the parts of an animated obstacle; negative for the default
 } SvContactSettings;
 
 typedef enum SvPreconditioner {
@@ -143,6 +174,7 @@ typedef struct SvScene {
     SvVec3 gravity;
     double drag;
     SvWind wind;
+    double sewing_speed;
     int cloth_count, pin_count, obstacle_count;
     SvCloth *cloths;
     SvPin *pins; // of all cloths, cloth after cloth

@@ -12,11 +12,11 @@ typedef enum SvKeyType {
     SV_KEY_INTEGER, // int, or an enumeration
     SV_KEY_FLAG,    // bool
     SV_KEY_TEXT,    // const char *
-    SV_KEY_PATH,    // const char *, made absolute
+    SV_KEY_PATH,    // const char *, made absolute unless it is one of the `choices`
     SV_KEY_INDICES, // SvGlobal *, with a size_t count
     SV_KEY_MAP,     // a record within this one
     SV_KEY_LIST,    // a pointer to records, with an int count
-    SV_KEY_LACKING  // part of the format, but not of this version
+    SV_KEY_PRESET   // fills in the whole record; as the first key, its name may stand for the map
 } SvKeyType;
 
 typedef struct SvChoice {
@@ -38,9 +38,11 @@ typedef struct SvKey {
     double low, high;         // the range of a number, or of a list's length
     const char *unit;         // for messages
     const SvChoice *choices;  // words that stand for numbers; ends with a NULL name
-    const char *lacking;      // a word, or "*" for any other, that asks for `feature`
+    const char *lacking;      // a word that asks for `feature`
     const char *feature;      // what this version lacks, and what to do instead
     const SvSection *section; // of a map, or of a list's items
+    const void *presets;      // records that start with a name, the last with NULL
+    size_t stride;            // from one of those to the next
     bool required;
     bool has_form;  // the key belongs only to records of `form`
     bool sets_form; // and gives them that form; a record has exactly one such key
@@ -55,6 +57,8 @@ struct SvSection {
     size_t form_offset;   // of the enumeration that holds the form
     // If not NULL, the item starts with a `const char *` that gets the place of one of these keys.
     const char *const *source_keys;
+    // Gives a list's item further defaults, from the record that holds the list. May be NULL.
+    void (*inherit)(const void *holder, void *item);
     // Checks the keys against each other once they are read. May be NULL.
     SvStatus (*finish)(const SvNode *map, void *record, SvError *error);
     // Whether a map is to be written. NULL for always.

@@ -50,11 +50,6 @@ static SvStatus refuse_lacking(const Reader *reader, const SvKey *key, const SvN
                      key->name, describe(node).text, key->feature);
 }
 
-static bool asks_for_lacking(const SvKey *key, const SvNode *node) {
-    return key->lacking && node->kind == SV_NODE_SCALAR &&
-           (strcmp(key->lacking, "*") == 0 || strcasecmp(key->lacking, node->text) == 0);
-}
-
 static SvStatus parse_choice(const Reader *reader, const SvKey *key, const SvNode *node,
                              double *value) {
     Phrase names = {""}, wanted;
@@ -65,7 +60,7 @@ static SvStatus parse_choice(const Reader *reader, const SvKey *key, const SvNod
         }
         add_word(&names, choice->name);
     }
-    if (asks_for_lacking(key, node))
+    if (key->lacking && strcasecmp(key->lacking, node->text) == 0)
         return refuse_lacking(reader, key, node);
     snprintf(wanted.text, sizeof wanted.text, "%s%.300s", key->choices[1].name ? "one of " : "",
              names.text);
@@ -180,9 +175,29 @@ static SvStatus read_text(const Reader *reader, const SvKey *key, const SvNode *
                           const char **field) {
     if (!*node->text)
         return refuse_value(reader, key, node, key->type == SV_KEY_PATH ? "a path" : "a name", "");
+    for (const SvChoice *word = key->choices; word && word->name; word++)
+        if (strcasecmp(word->name, node->text) == 0) {
+            *field = word->name;
+            return SV_OK;
+        }
     *field = key->type == SV_KEY_PATH ? absolute_path(reader, node->text)
                                       : sv_arena_string(reader->arena, node->text);
     return SV_OK;
+}
+
+// Each preset is a name, and then the record.
+static SvStatus read_preset(const Reader *reader, const SvKey *key, const SvNode *node,
+                            char *record) {
+    Phrase names = {""}, wanted;
+    for (const char *const *name = key->presets; *name; name += key->stride / sizeof *name) {
+        if (strcasecmp(*name, node->text) == 0) {
+            memcpy(record, name + 1, key->stride - sizeof *name);
+            return SV_OK;
+        }
+        add_word(&names, *name);
+    }
+    snprintf(wanted.text, sizeof wanted.text, "one of %.300s", names.text);
+    return refuse_value(reader, key, node, wanted.text, "");
 }
 
 static SvStatus read_list(const Reader *reader, const SvKey *key, const SvNode *node,
@@ -202,6 +217,8 @@ static SvStatus read_list(const Reader *reader, const SvKey *key, const SvNode *
         const SvNode *map = node->entries[i].value;
         if (section->defaults)
             memcpy(item, section->defaults, section->size);
+        if (section->inherit)
+            section->inherit(record, item);
         SV_TRY(read_map(reader, section, map, item));
         if (section->source_keys)
             *(const char **)item = sv_arena_string(
@@ -224,13 +241,13 @@ static SvStatus read_value(const Reader *reader, const SvKey *key, const SvNode 
     case SV_KEY_INDICES:
         return read_indices(reader, key, node, record);
     case SV_KEY_MAP:
-        return asks_for_lacking(key, node)
-                   ? refuse_lacking(reader, key, node)
+        return node->kind == SV_NODE_SCALAR && key->section->keys->type == SV_KEY_PRESET
+                   ? read_preset(reader, key->section->keys, node, record + key->offset)
                    : read_map(reader, key->section, node, record + key->offset);
     case SV_KEY_LIST:
         return read_list(reader, key, node, record);
-    case SV_KEY_LACKING:
-        return refuse_lacking(reader, key, node);
+    case SV_KEY_PRESET:
+        return read_preset(reader, key, node, record);
     default:
         return read_numbers(reader, key, node, record + key->offset);
     }
@@ -316,7 +333,7 @@ static SvStatus find_form(const Reader *reader, const SvSection *section, const 
     return SV_OK;
 }
 
-// Keys that this version lacks come first, because they explain any unknown key beside them.
+// A version that is too new comes first, because it explains any unknown key beside it.
 static SvStatus check_names(const Reader *reader, const SvSection *section, const SvNode *map,
                             char *record) {
     for (const SvKey *key = section->keys; key->name; key++) {

@@ -76,7 +76,7 @@ static bool is_present(const SvSection *section, const SvKey *key, const char *r
     if (key->has_form && key->form != *(const int *)(record + section->form_offset))
         return false;
     switch (key->type) {
-    case SV_KEY_LACKING:
+    case SV_KEY_PRESET:
         return false;
     case SV_KEY_TEXT:
     case SV_KEY_PATH:

@@ -25,6 +25,22 @@ static void four_numbers(const void *whole, int number, void *quarter) {
     *(SvGlobal *)quarter = 4 * *(const SvGlobal *)whole + number;
 }
 
+static void no_leader(const void *lower, const void *upper, void *middle) {
+    (void)lower, (void)upper;
+    *(int32_t *)middle = 0;
+}
+
+static void quarter_blank(const void *whole, int number, void *quarter) {
+    const SvBlank *blank = whole;
+    SvVec3 middle[3];
+    for (int k = 0; k < 3; k++)
+        middle[k] = sv_scale(0.5, sv_add(blank->corner[k], blank->corner[(k + 1) % 3]));
+    *(SvBlank *)quarter =
+        number == 3 ? (SvBlank){{middle[0], middle[1], middle[2]}, blank->warp}
+                    : (SvBlank){{blank->corner[number], middle[number], middle[(number + 2) % 3]},
+                                blank->warp};
+}
+
 #define FIELD(name) .offset = offsetof(SvSwatch, name), .size = sizeof *((SvSwatch *)NULL)->name
 
 // Partition files name a column by its row here, so new ones go last.
@@ -35,6 +51,9 @@ static const Column COLUMNS[] = {
     {FIELD(pin)},
     {FIELD(triangle_input), .per_triangle = true, .quarter = four_numbers},
     {FIELD(triangle_pin), .per_triangle = true},
+    {FIELD(follows), .between = no_leader},
+    {FIELD(material), .per_triangle = true},
+    {FIELD(blank), .per_triangle = true, .quarter = quarter_blank},
 };
 
 enum { COLUMN_COUNT = sizeof COLUMNS / sizeof *COLUMNS };
@@ -59,7 +78,7 @@ static char *add_column(SvSwatch *swatch, const Column *column) {
                        sv_arena_allocate(&swatch->arena, length_of(swatch, column), column->size));
 }
 
-static SvSwatch blank_swatch(SvIndex vertex_count, SvIndex triangle_count) {
+static SvSwatch bare_swatch(SvIndex vertex_count, SvIndex triangle_count) {
     SvSwatch swatch = {.mesh = {.vertex_count = vertex_count, .triangle_count = triangle_count}};
     swatch.mesh.positions = SV_NEW(&swatch.arena, SvVec3, vertex_count);
     swatch.mesh.triangles = SV_NEW(&swatch.arena, SvTriangle, triangle_count);
@@ -83,8 +102,14 @@ SvIndex sv_swatch_find(const SvSwatch *swatch, SvGlobal input) {
     return count > 0 && swatch->input[at] == input ? at : SV_NONE;
 }
 
+SvIndex sv_swatch_leader(const SvSwatch *swatch, SvIndex vertex) {
+    SvIndex back = swatch->follows ? swatch->follows[vertex] : 0;
+    return back > 0 && swatch->input ? sv_swatch_find(swatch, swatch->input[vertex] - back)
+                                     : vertex - back;
+}
+
 SvSwatch sv_swatch_select(const SvSwatch *swatch, const SvSubmesh *chosen, SvIndex *place) {
-    SvSwatch part = blank_swatch(chosen->vertex_count, chosen->triangle_count);
+    SvSwatch part = bare_swatch(chosen->vertex_count, chosen->triangle_count);
     for (SvIndex k = 0; k < chosen->vertex_count; k++) {
         place[chosen->vertices[k]] = k;
         part.mesh.positions[k] = swatch->mesh.positions[chosen->vertices[k]];
@@ -153,7 +178,7 @@ SvSwatch sv_swatch_join(const SvSwatch *swatches, int count) {
         vertex_count += swatches[s].mesh.vertex_count;
         triangle_count += swatches[s].mesh.triangle_count;
     }
-    SvSwatch whole = blank_swatch(vertex_count, triangle_count);
+    SvSwatch whole = bare_swatch(vertex_count, triangle_count);
     whole.mesh.vertex_count = whole.mesh.triangle_count = 0;
     for (int s = 0; s < count; s++)
         sv_mesh_append(&whole.mesh, &swatches[s].mesh);

@@ -12,6 +12,12 @@ typedef struct SvHome {
     int32_t part;
 } SvHome;
 
+// A triangle at rest, where that is not its shape in the mesh. It may lie anywhere.
+typedef struct SvBlank {
+    SvVec3 corner[3]; // all zero for the mesh's own
+    SvVec3 warp;      // zero for one that runs level
+} SvBlank;
+
 // Each array beside the mesh is a column, and may be NULL. To add one, name it here and in the
 // table in swatch.c: it is then cut, sent, stored, refined and joined with the others.
 // Release a swatch with sv_arena_free.
@@ -21,15 +27,21 @@ typedef struct SvSwatch {
     // Per vertex.
     SvGlobal *input; // its number in the input's order, ascending
     SvHome *home;
-    int32_t *cloth; // into scene->cloths
-    int32_t *pin;   // into scene->pins, or SV_NONE; of several, the last released
+    int32_t *cloth;   // into scene->cloths
+    int32_t *pin;     // into scene->pins, or SV_NONE; of several, the last released
+    int32_t *follows; // how far before it in `input` is the vertex that it is welded to; or 0
     // Per triangle.
     SvGlobal *triangle_input; // ascending
     int32_t *triangle_pin;    // holds its corners, or is SV_NONE
+    int32_t *material; // 0 for its cloth's own, and else one more than its place in `materials`
+    SvBlank *blank;
 } SvSwatch;
 
 // The vertex with that number in the input's order, or SV_NONE.
 SvIndex sv_swatch_find(const SvSwatch *swatch, SvGlobal input);
+
+// The vertex itself, unless it is welded to another. That one is in the same part.
+SvIndex sv_swatch_leader(const SvSwatch *swatch, SvIndex vertex);
 
 // Copies the chosen vertices and triangles, in the order given; NULL triangles stand for all.
 // `place` has room for each of the swatch's vertices, and gets the new index of those chosen.

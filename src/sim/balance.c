@@ -2,6 +2,8 @@
 
 #include <petscsys.h>
 
+#include "base/memory.h"
+
 // PETSc counts all that goes through a PetscSF or one of its matrices, unless it was built without
 // its log.
 void sv_traffic_lap(SvTrafficMeter *meter, bool counted) {
@@ -25,6 +27,7 @@ SvBalance sv_balance_gather(MPI_Comm comm, double owned_vertices, const SvTraffi
     balance.vertices = sv_timing_row(comm, "", owned_vertices);
     balance.messages = sv_timing_row(comm, "", meter->sent.messages);
     balance.bytes = sv_timing_row(comm, "", meter->sent.bytes);
+    balance.memory = sv_timing_row(comm, "", sv_peak_memory() / (1 << 20));
     return balance;
 }
 
@@ -37,4 +40,7 @@ void sv_balance_describe(const SvBalance *balance, json_t *summary) {
                                               "per_rank", "vertices", spread_of(balance->vertices),
                                               "messages_sent", spread_of(balance->messages),
                                               "bytes_sent", spread_of(balance->bytes)));
+    if (balance->memory.max > 0)
+        json_object_set_new(json_object_get(summary, "per_rank"), "peak_rss_mib",
+                            spread_of(balance->memory));
 }

@@ -6,7 +6,7 @@
 #include "base/checksum.h"
 #include "io/checkpoint_file.h"
 
-enum { MOST_ARRAYS = 3 + SV_MOST_CONSTRAINT_FIELDS };
+enum { MOST_ARRAYS = 4 + SV_MOST_CONSTRAINT_FIELDS };
 
 // The datasets of a checkpoint, and this rank's rows of them.
 typedef struct Layout {
@@ -40,10 +40,13 @@ static void add_array(Layout *layout, const char *name, SvArrayType type, int co
     layout->values[layout->count++] = values;
 }
 
-static Layout lay_out(SvCheckpoint *checkpoint, Share vertices, Share constraints) {
+static Layout lay_out(SvCheckpoint *checkpoint, Share vertices, Share constraints, Share dented) {
     Layout layout = {0};
     add_array(&layout, "positions", SV_ARRAY_DOUBLE, 3, vertices, checkpoint->x);
     add_array(&layout, "velocities", SV_ARRAY_DOUBLE, 3, vertices, checkpoint->v);
+    if (dented.total > 0)
+        add_array(&layout, "dented_obstacles", SV_ARRAY_DOUBLE, 3, dented,
+                  checkpoint->dented + dented.first);
     if (constraints.total == 0)
         return layout;
     add_array(&layout, "constraint_keys", SV_ARRAY_GLOBAL, SV_KEY_COLUMNS, constraints,
@@ -55,6 +58,11 @@ static Layout lay_out(SvCheckpoint *checkpoint, Share vertices, Share constraint
                   checkpoint->constraints.fields[f]);
     }
     return layout;
+}
+
+static SvIndex count_dented(const SvSimulation *simulation) {
+    const SvObstacles *obstacles = &simulation->contact.obstacles;
+    return obstacles->dents ? obstacles->scenery.mesh.vertex_count : 0;
 }
 
 // To a tenth of a micron, since another node's libm may round a rotation differently.
@@ -73,8 +81,11 @@ static SvPath fingerprint(const SvSimulation *simulation) {
     for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++) {
         const SvIndex *v = subdomain->rest.triangles[t].v;
         SvGlobal corners[] = {input[v[0]], input[v[1]], input[v[2]]};
-        if (v[0] < subdomain->owned_count)
-            sum += sv_checksum(corners, sizeof corners, (uint64_t)subdomain->cloth[v[0]]);
+        if (v[0] >= subdomain->owned_count)
+            continue;
+        sum += sv_checksum(corners, sizeof corners, (uint64_t)subdomain->cloth[v[0]]);
+        for (int k = 0; k < 3 && subdomain->blank; k++)
+            sum += checksum_of_vertex(subdomain->blank[t].corner[k], corners[k]);
     }
     MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, simulation->comm);
     const SvMesh *scenery = &simulation->contact.obstacles.scenery.mesh;
@@ -93,15 +104,16 @@ static json_t *describe(const SvSimulation *simulation, SvGlobal constraints, js
     }
     const SvScene *scene = simulation->system.scene;
     const double *caution = sv_linear_caution(simulation->system.solver);
-    return json_pack("{s:s, s:f, s:b, s:f, s:o, s:f, s:f, s:I, s:O}",    //
-                     "mesh", fingerprint(simulation).text,               //
-                     "fps", scene->fps,                                  //
-                     "double_precision", scene->double_output,           //
-                     "time", simulation->state.time,                     //
-                     "pace", pace,                                       //
-                     "assembled_for", simulation->stepper.assembled_for, //
-                     "caution", caution ? *caution : 0.0,                //
-                     "constraints", (json_int_t)constraints,             //
+    return json_pack("{s:s, s:f, s:b, s:f, s:o, s:f, s:f, s:I, s:i, s:O}", //
+                     "mesh", fingerprint(simulation).text,                 //
+                     "fps", scene->fps,                                    //
+                     "double_precision", scene->double_output,             //
+                     "time", simulation->state.time,                       //
+                     "pace", pace,                                         //
+                     "assembled_for", simulation->stepper.assembled_for,   //
+                     "caution", caution ? *caution : 0.0,                  //
+                     "constraints", (json_int_t)constraints,               //
+                     "dented_obstacles", count_dented(simulation),         //
                      "summary", summary);
 }
 
@@ -129,7 +141,9 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
     char *text = json_dumps(checkpoint.record, JSON_COMPACT | JSON_REAL_PRECISION(17));
     if (!text)
         sv_fatal("out of memory while writing a checkpoint");
-    Layout layout = lay_out(&checkpoint, vertices, constraints);
+    checkpoint.dented = simulation->contact.obstacles.start.positions;
+    Layout layout =
+        lay_out(&checkpoint, vertices, constraints, even_share(comm, count_dented(simulation)));
     SvStatus status = sv_write_sealed_file(comm, path, layout.arrays, layout.count,
                                            SV_CHECKPOINT_VERSION, text, error);
     free(text);
@@ -176,9 +190,16 @@ static SvStatus read_arrays(const SvSimulation *simulation, const SvCheckpointFi
     checkpoint->x = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->v = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->constraints = sv_stored_constraints_create(&checkpoint->arena, constraints.count);
-    Layout layout = lay_out(checkpoint, vertices, constraints);
+    SvIndex dented = number_in(file->record, "dented_obstacles") > 0 ? count_dented(simulation) : 0;
+    checkpoint->dented = dented > 0 ? SV_NEW(&checkpoint->arena, SvVec3, dented) : NULL;
+    Layout layout =
+        lay_out(checkpoint, vertices, constraints, even_share(simulation->comm, dented));
     for (int k = 0; k < layout.count; k++)
         SV_TRY(sv_checkpoint_file_read(file, &layout.arrays[k], layout.values[k], error));
+    // Each rank has read its share, and holds zero bits elsewhere.
+    if (dented > 0)
+        MPI_Allreduce(MPI_IN_PLACE, checkpoint->dented, 3 * dented, MPI_UINT64_T, MPI_BOR,
+                      simulation->comm);
     return SV_OK;
 }
 
@@ -239,9 +260,8 @@ SvStatus sv_checkpoint_restore(SvSimulation *simulation, const SvCheckpoint *che
         sv_system_assemble(system, simulation->state.x, simulation->stepper.assembled_for, true);
     memset(system->watch.seconds, 0, sizeof system->watch.seconds);
 
-    SV_TRY(sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, time, error));
-    sv_obstacles_arrive(&simulation->contact.obstacles);
-    return SV_OK;
+    return sv_obstacles_restore(simulation->comm, &simulation->contact.obstacles, time,
+                                checkpoint->dented, error);
 }
 
 void sv_checkpoint_free(SvCheckpoint *checkpoint) {

@@ -29,12 +29,15 @@ SvStatus sv_contact_refuse_crossings(const SvContact *contact, const SvState *st
                     ->obstacles[meshes ? obstacles->scenery.obstacle[crossings.obstacle_vertex]
                                        : intrusions.obstacle]
                     .source;
-    return sv_fail(error, SV_BAD_INPUT,
-                   "%s: the start has %" PRId64
-                   " crossing%s; cloth '%s' crosses or touches %s%s near "
-                   "(%.4g, %.4g, %.4g); move them apart, or set %s",
-                   cloth->source, count, count == 1 ? "" : "s", cloth->name, kind, other, place.x,
-                   place.y, place.z, own ? "contact.self to false" : "contact.response to none");
+    return sv_fail(
+        error, SV_BAD_INPUT,
+        "%s: the start has %" PRId64 " crossing%s; cloth '%s' crosses or touches %s%s near "
+        "(%.4g, %.4g, %.4g); move them apart, %sor set %s",
+        cloth->source, count, count == 1 ? "" : "s", cloth->name, kind, other, place.x, place.y,
+        place.z,
+        cloth->mesh && start->time == 0 ? "let untangling move it further with contact.untangle, "
+                                        : "",
+        own ? "contact.self to false" : "contact.response to none");
 }
 
 SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *contact,
@@ -44,8 +47,9 @@ SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *co
     const SvContactSettings *settings = &scene->contact;
     *contact = (SvContact){.system = system,
                            .limits = sv_strain_limits_create(scene, subdomain),
+                           .sewing = sv_sewing_create(system, start),
                            .findings = sv_no_findings()};
-    contact->constrains = settings->response == SV_RESPONSE_IMPLICIT ||
+    contact->constrains = settings->response == SV_RESPONSE_IMPLICIT || contact->sewing.present ||
                           sv_global_count(subdomain->comm, (SvGlobal)contact->limits.count) > 0;
     SV_TRY(sv_obstacles_create(subdomain->comm, scene, &contact->obstacles, error));
     if (settings->response == SV_RESPONSE_NONE)
@@ -66,6 +70,7 @@ SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *co
 
 void sv_contact_destroy(SvContact *contact) {
     sv_active_set_destroy(&contact->set);
+    sv_sewing_destroy(&contact->sewing);
     sv_impulses_destroy(contact->impulses);
     sv_shapes_destroy(contact->shapes);
     sv_detector_destroy(contact->detector);
@@ -117,6 +122,7 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *tr
 
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_strain_limits(&contact->limits, trial, &contact->set, &contact->findings);
+    sv_offer_stitches(&contact->sewing, loads, trial, &contact->set, &contact->findings);
     contact->findings.lost_friction = sv_active_set_lost_friction(&contact->set);
     sv_share_findings(system->subdomain->comm, &contact->findings);
     sv_stage_end(&system->watch);

@@ -1,4 +1,4 @@
-// The step's view of contact and of strain limits.
+// The step's view of contact, strain limits and stitches.
 #ifndef SV_SIM_CONTACT_H
 #define SV_SIM_CONTACT_H
 
@@ -6,7 +6,7 @@
 #include "contact/impulse.h"
 #include "contact/strain_limit.h"
 #include "contact/touches.h"
-#include "sim/loads.h"
+#include "sim/sewing.h"
 
 // Everything here is collective.
 typedef struct SvContact {
@@ -16,6 +16,7 @@ typedef struct SvContact {
     SvShapes *shapes;
     SvImpulses *impulses; // NULL unless that is the response
     SvStrainLimits limits;
+    SvSewing sewing;
     bool constrains; // Newton's method has constraints to look after
     SvActiveSet set;
     SvStops stops;

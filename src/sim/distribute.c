@@ -3,14 +3,13 @@
 #include <inttypes.h>
 
 #include "base/machine.h"
-#include "partition/cut.h"
 #include "partition/growth.h"
 #include "partition/partition_file.h"
+#include "sim/fitting.h"
 #include "sim/gather.h"
 
 double sv_run_bytes_per_vertex(const SvScene *scene) {
-    (void)scene;
-    return 2000;
+    return scene->contact.response == SV_RESPONSE_NONE ? 2000 : 2450;
 }
 
 // The largest scene that the ranks' nodes have the memory for.
@@ -39,15 +38,16 @@ static SvStatus check_share(MPI_Comm comm, const SvScene *scene, const SvOutline
 }
 
 static SvStatus obtain_piece(MPI_Comm comm, const SvScene *scene, const char *partition,
-                             SvOutline *piece, SvError *error) {
+                             SvOutline *piece, SvNotes *notes, SvError *error) {
     SvIndex limit = vertex_limit(comm, scene);
     if (partition) {
         SV_TRY(sv_partition_file_read(comm, partition, scene, piece, error));
         return sv_outline_check_size(scene, piece, limit, error);
     }
     SvOutline whole = {0};
-    SvStatus status =
-        sv_rank(comm) == 0 ? sv_cut_scene(scene, limit, sv_rank_count(comm), &whole, error) : SV_OK;
+    SvStatus status = sv_rank(comm) == 0
+                          ? sv_fit_and_cut(scene, limit, sv_rank_count(comm), &whole, notes, error)
+                          : SV_OK;
     status = sv_agree(comm, status, error);
     if (status == SV_OK)
         *piece = sv_scatter_pieces(comm, &whole);
@@ -56,19 +56,22 @@ static SvStatus obtain_piece(MPI_Comm comm, const SvScene *scene, const char *pa
 }
 
 static SvStatus build_piece(MPI_Comm comm, const SvScene *scene, const char *partition,
-                            SvOutline *piece, SvError *error) {
-    SV_TRY(obtain_piece(comm, scene, partition, piece, error));
+                            SvOutline *piece, SvNotes *notes, SvError *error) {
+    SV_TRY(obtain_piece(comm, scene, partition, piece, notes, error));
     SV_TRY(check_share(comm, scene, piece, error));
     return sv_grow_piece(comm, scene, piece, error);
 }
 
 SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, const char *partition, int threads,
-                       SvSubdomain *subdomain, SvTriangle **triangles, SvError *error) {
+                       SvSubdomain *subdomain, SvTriangle **triangles, SvNotes *notes,
+                       SvError *error) {
     SvOutline outline = {0};
-    SvStatus status = build_piece(comm, scene, partition, &outline, error);
+    SvStatus status = build_piece(comm, scene, partition, &outline, notes, error);
     if (status == SV_OK) {
         SvSwatch piece = sv_outline_join(&outline);
         status = sv_subdomain_create(comm, &piece, threads, subdomain, error);
+        subdomain->stitches = sv_outline_stitches(&subdomain->arena, &outline);
+        subdomain->stitch_count = (SvIndex)outline.ties.count;
         if (status == SV_OK && triangles)
             *triangles = sv_gather_triangles(comm, &piece, subdomain->total_triangles);
         sv_arena_free(&piece.arena);

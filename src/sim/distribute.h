@@ -3,14 +3,16 @@
 #define SV_SIM_DISTRIBUTE_H
 
 #include "partition/subdomain.h"
+#include "scene/notes.h"
 
 // About the most memory that a run of the scene holds, summed over its ranks, per vertex. It leaves
 // out what each process needs to start, and contacts, whose number is not known beforehand.
 double sv_run_bytes_per_vertex(const SvScene *scene);
 
 // Cuts the scene, or reads the file `partition` unless that is NULL. `triangles`, unless NULL, is
-// as for sv_simulation_create_with_triangles. Collective.
+// as for sv_simulation_create_with_triangles. Only rank 0 gets `notes`. Collective.
 SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, const char *partition, int threads,
-                       SvSubdomain *subdomain, SvTriangle **triangles, SvError *error);
+                       SvSubdomain *subdomain, SvTriangle **triangles, SvNotes *notes,
+                       SvError *error);
 
 #endif

@@ -27,19 +27,24 @@ static SvGlobal *build_directory(SvArena *arena, const SvSubdomain *subdomain, S
     return directory;
 }
 
-static SvHalo *connect(const SvSubdomain *subdomain, SvGlobal first, SvIndex count) {
+void sv_find_global_numbers(const SvSubdomain *subdomain, SvIndex count, SvGlobal *numbers) {
     SvArena scratch = {0};
     SvGlobal *starts = SV_NEW(&scratch, SvGlobal, sv_rank_count(subdomain->comm) + 1);
     SvGlobal *directory = build_directory(&scratch, subdomain, starts);
-    SvGlobal *wanted = SV_NEW(&scratch, SvGlobal, count);
-    for (SvIndex k = 0; k < count; k++)
-        wanted[k] = first + k;
-    SvHalo *enquiry = sv_halo_create(subdomain->comm, starts, wanted, count);
-    sv_halo_begin(enquiry, sizeof *wanted, directory, wanted);
+    SvHalo *enquiry = sv_halo_create(subdomain->comm, starts, numbers, count);
+    sv_halo_begin(enquiry, sizeof *numbers, directory, numbers);
     sv_halo_end(enquiry);
     sv_halo_destroy(enquiry);
-    SvHalo *halo = sv_halo_create(subdomain->comm, subdomain->rank_start, wanted, count);
     sv_arena_free(&scratch);
+}
+
+static SvHalo *connect(const SvSubdomain *subdomain, SvGlobal first, SvIndex count) {
+    SvGlobal *wanted = sv_allocate((size_t)count, sizeof *wanted);
+    for (SvIndex k = 0; k < count; k++)
+        wanted[k] = first + k;
+    sv_find_global_numbers(subdomain, count, wanted);
+    SvHalo *halo = sv_halo_create(subdomain->comm, subdomain->rank_start, wanted, count);
+    free(wanted);
     return halo;
 }
 

@@ -15,6 +15,9 @@ typedef struct SvGatherer {
 void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGlobal first,
                      SvIndex count, size_t size, const void *owned, void *gathered);
 
+// Replaces vertices' numbers in the input's order by their global ones.
+void sv_find_global_numbers(const SvSubdomain *subdomain, SvIndex count, SvGlobal *numbers);
+
 void sv_gatherer_destroy(SvGatherer *gatherer);
 
 // This rank's even share of all `total` triangles, in the input's order and numbers, from the

@@ -41,10 +41,11 @@ static double potential_on(const SvSystem *system, const SvLoads *loads, const S
         if (system->held[i])
             continue;
         SvVec3 velocity = sv_scale(rate, sv_sub(x[i], loads->start->x[i]));
+        const SvClimate *climate = &loads->climates[system->subdomain->cloth[i]];
         SvVec3 change = sv_sub(velocity, loads->start->v[i]);
-        sum +=
-            system->mass[i] * (0.5 * sv_dot(change, change) - h * sv_dot(scene->gravity, velocity) +
-                               0.5 * h * scene->drag * sv_dot(velocity, velocity));
+        sum += system->mass[i] *
+               (0.5 * sv_dot(change, change) - h * sv_dot(climate->gravity, velocity) +
+                0.5 * h * climate->drag * sv_dot(velocity, velocity));
         if (loads->air) {
             SvVec3 flow = sv_sub(velocity, scene->wind.velocity);
             sum += 0.5 * h * sv_dot(flow, sv_apply(loads->air[i], flow));
@@ -67,11 +68,12 @@ static void add_loads_on(SvSystem *system, const SvLoads *loads, const SvVec3 *x
     double rate = 1 / loads->step_size;
     for (SvIndex i = rows.begin; i < rows.end; i++) {
         SvVec3 velocity = sv_scale(rate, sv_sub(x[i], loads->start->x[i]));
+        const SvClimate *climate = &loads->climates[system->subdomain->cloth[i]];
         SvVec3 acceleration =
-            sv_add_scaled(scene->gravity, rate, sv_sub(loads->start->v[i], velocity));
-        acceleration = sv_add_scaled(acceleration, -scene->drag, velocity);
+            sv_add_scaled(climate->gravity, rate, sv_sub(loads->start->v[i], velocity));
+        acceleration = sv_add_scaled(acceleration, -climate->drag, velocity);
         SvVec3 force = sv_add_scaled(system->forces[i], system->mass[i], acceleration);
-        double inertia = system->mass[i] * rate * (rate + scene->drag);
+        double inertia = system->mass[i] * rate * (rate + climate->drag);
         SvMat3 anchor = sv_isotropic(inertia > 0 ? inertia : least_anchor);
         if (loads->air) {
             force = sv_add(force, sv_apply(loads->air[i], sv_sub(scene->wind.velocity, velocity)));

@@ -5,7 +5,14 @@
 #include "sim/state.h"
 #include "sim/system.h"
 
+// What acts on a cloth in proportion to its mass.
+typedef struct SvClimate {
+    SvVec3 gravity;
+    double drag;
+} SvClimate;
+
 typedef struct SvLoads {
+    SvClimate *climates; // per cloth
     const SvState *start;
     double step_size;
     SvMat3 *air; // per owned vertex, in N s/m; NULL without wind

@@ -29,7 +29,7 @@ void sv_warn(const SvSimulationDef *def, const char *format, ...) {
 }
 
 static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvSimulationDef *def,
-                       SvTriangle **triangles, SvError *error) {
+                       SvTriangle **triangles, SvNotes *notes, SvError *error) {
     SvStatus status = SV_OK;
     if (def->threads < 0 || def->threads > SV_MOST_THREADS)
         status = sv_fail(error, SV_BAD_INPUT, "%d threads per rank were asked for; give 1 to %d",
@@ -39,7 +39,7 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     SvError crowding;
     simulation->crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
     SV_TRY(sv_distribute(simulation->comm, scene, def->partition, threads, &simulation->subdomain,
-                         triangles, error));
+                         triangles, notes, error));
     SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
     simulation->stepper = sv_stepper_create(&simulation->system, &simulation->contact);
     simulation->state = sv_initial_state(&simulation->stepper);
@@ -50,6 +50,8 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     for (size_t k = 0; k < sizeof warnings / sizeof *warnings; k++)
         if (warnings[k])
             sv_warn(def, "%s", warnings[k]);
+    for (size_t k = 0; k < notes->count; k++)
+        sv_warn(def, "%s", notes->items[k].message);
     return SV_OK;
 }
 
@@ -60,7 +62,9 @@ SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimul
     MPI_Comm_dup(def->comm, &(*simulation)->comm);
     if (triangles)
         *triangles = NULL;
-    SvStatus status = set_up(*simulation, scene, def, triangles, error);
+    SvNotes notes = {0};
+    SvStatus status = set_up(*simulation, scene, def, triangles, &notes, error);
+    free(notes.items);
     if (status == SV_OK)
         return SV_OK;
     sv_simulation_destroy(*simulation);
@@ -105,9 +109,12 @@ SvStatus sv_simulation_step(SvSimulation *simulation, double target, SvStepRepor
     for (*report = (SvStepReport){0};; report->retries++) {
         double end_time =
             sv_pace_next(&simulation->pace, time, target, simulation->system.scene->step);
-        SV_TRY(sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, end_time, error));
+        sv_stage_begin(&simulation->system.watch, SV_STAGE_DETECTION);
         SvStatus status =
-            sv_step(&simulation->stepper, &simulation->state, end_time, report, error);
+            sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, end_time, error);
+        sv_stage_end(&simulation->system.watch);
+        SV_TRY(status);
+        status = sv_step(&simulation->stepper, &simulation->state, end_time, report, error);
         if (status == SV_OK) {
             sv_pace_accept(&simulation->pace);
             finish_report(simulation, end_time - time, report);
@@ -174,7 +181,7 @@ SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation) {
 SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving) {
     const SvObstacles *obstacles = &simulation->contact.obstacles;
     SvMesh mesh = obstacles->scenery.mesh;
-    mesh.positions = obstacles->start.positions;
+    mesh.positions = obstacles->start.posed;
     *moving = obstacles->scenery.moves;
     return mesh;
 }

@@ -7,6 +7,7 @@ SvStepper sv_stepper_create(SvSystem *system, SvContact *contact) {
     stepper.newton =
         (SvNewton){.system = system,
                    .contact = contact,
+                   .loads.climates = SV_NEW(arena, SvClimate, system->scene->cloth_count),
                    .loads.air = system->scene->wind.present ? SV_NEW(arena, SvMat3, owned) : NULL,
                    .trial = SV_NEW(arena, SvVec3, local),
                    .correction = SV_NEW(arena, SvVec3, owned),
@@ -34,6 +35,11 @@ static SvVec3 held_position(const SvStepper *stepper, SvIndex i) {
                : sv_transform(stepper->pin_motion[subdomain->pin[i]], rest);
 }
 
+static void follow_welds(const SvSubdomain *subdomain, SvVec3 *x) {
+    for (SvIndex k = 0; k < subdomain->weld_count; k++)
+        x[subdomain->welds[k].follower] = x[subdomain->welds[k].leader];
+}
+
 SvState sv_initial_state(SvStepper *stepper) {
     const SvSystem *system = stepper->system;
     const SvSubdomain *subdomain = system->subdomain;
@@ -45,6 +51,7 @@ SvState sv_initial_state(SvStepper *stepper) {
     for (SvIndex i = 0; i < subdomain->owned_count; i++)
         if (!system->held[i])
             state.v[i] = system->scene->cloths[subdomain->cloth[i]].velocity;
+    follow_welds(subdomain, state.x);
     return state;
 }
 
@@ -83,6 +90,7 @@ static void predict(SvStepper *stepper, const SvState *state, double end_time) {
                                                : sv_add_scaled(state->x[i], step_size, state->v[i]);
     newton->loads.start = state;
     newton->loads.step_size = step_size;
+    sv_sewing_set_climates(&stepper->contact->sewing, end_time, newton->loads.climates);
     sv_meet_air(system, &newton->loads);
     sv_stage_end(&system->watch);
 }
@@ -145,6 +153,7 @@ SvStatus sv_step(SvStepper *stepper, SvState *state, double end_time, SvStepRepo
     SV_TRY(sv_newton_solve(&stepper->newton, error));
     SV_TRY(sv_contact_correct(stepper->contact, state, end_time - state->time,
                               stepper->newton.trial, error));
+    follow_welds(stepper->system->subdomain, stepper->newton.trial);
     SV_TRY(measure_end(stepper, state, report, error));
     accept(stepper, state, end_time);
     return SV_OK;

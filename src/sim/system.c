@@ -7,8 +7,7 @@ static void weigh(SvSystem *system, const SvFabric *fabric) {
     for (SvIndex t = 0; t < rest->triangle_count; t++) {
         const SvIndex *v = rest->triangles[t].v;
         for (int corner = 0; corner < 3; corner++)
-            system->mass[v[corner]] +=
-                sv_cloth_at(fabric, v[0])->material.density * fabric->area[t] / 3;
+            system->mass[v[corner]] += sv_material_at(fabric, t)->density * fabric->area[t] / 3;
     }
     sv_halo_update(system->subdomain->halo, sizeof(double), system->mass);
 }

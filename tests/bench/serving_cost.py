@@ -97,7 +97,7 @@ def weigh_frame(run: RunFiles, args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="./dev bench serving", description=__doc__)
     parser.add_argument("what", choices=["cost", "frame"])
     parser.add_argument("--size", type=int, default=256, help="vertices along each side")
     parser.add_argument("--steps", type=int, default=50)

@@ -1,7 +1,6 @@
 #include "contact/detection/crossing.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/collective.h"
 #include "contact/detection/sieve.h"
@@ -59,13 +58,12 @@ static bool meet(const SvVec3 x[5], SvVec3 *place) {
 
 void sv_tally_add(SvTally *tally, const SvTally *other) {
     SvGlobal count = tally->crossings.count + other->crossings.count;
+    const SvGlobal *own = tally->crossings.id, *others = other->crossings.id;
     int k = 0;
-    while (k < 4 && tally->first[k] == other->first[k])
+    while (k < 4 && own[k] == others[k])
         k++;
-    if (other->crossings.count && (!tally->crossings.count || other->first[k] < tally->first[k])) {
+    if (other->crossings.count && (!tally->crossings.count || others[k] < own[k]))
         tally->crossings = other->crossings;
-        memcpy(tally->first, other->first, sizeof tally->first);
-    }
     tally->crossings.count = count;
 }
 
@@ -79,7 +77,7 @@ static void tally_match(SvTally *tally, const SvPoint *points, const SvLeaf *edg
                             : faces->point[faces->face[k - 2][match.feature[1]]]);
         x[k] = point->start;
         rest[k] = point->rest;
-        one.first[k] = point->id;
+        one.crossings.id[k] = point->id;
         if (point->id < 0)
             one.crossings.obstacle_vertex = (SvIndex)(-1 - point->id);
     }

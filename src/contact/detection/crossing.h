@@ -10,7 +10,6 @@
 // Zero-initialised, it has counted none.
 typedef struct SvTally {
     SvCrossings crossings;
-    SvGlobal first[5]; // ids of the first crossing's edge and triangle
     void (*visit)(const SvCrossings *one, void *context); // unless NULL, is shown each crossing
     void *context;
 } SvTally;

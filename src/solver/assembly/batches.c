@@ -25,6 +25,7 @@ typedef struct Kind {
     size_t batch_size;
     const SvIndex *(*vertices)(const SvFabric *fabric, SvIndex candidate); // NULL if it is none
     void (*pack)(const Packer *packer, SvIndex element, Lane at);
+    SvIndex (*triangle)(const SvFabric *fabric, SvIndex element); // whose damping it has
 } Kind;
 
 static void connect(const Packer *packer, const SvIndex *v, int arity, SvIndex vertices[][SV_BATCH],
@@ -82,9 +83,24 @@ static void pack_spring(const Packer *packer, SvIndex spring, Lane at) {
     batch->stiffness[at.lane] = at.strength * element->stiffness;
 }
 
-static const Kind MEMBRANES = {3, sizeof(SvMembraneBatch), membrane_vertices, pack_membrane};
-static const Kind BENDS = {4, sizeof(SvBendBatch), bend_vertices, pack_bend};
-static const Kind SPRINGS = {2, sizeof(SvSpringBatch), spring_vertices, pack_spring};
+static SvIndex membrane_triangle(const SvFabric *fabric, SvIndex t) {
+    (void)fabric;
+    return t;
+}
+
+static SvIndex bend_triangle(const SvFabric *fabric, SvIndex edge) {
+    return fabric->hinges.at[edge].triangle[0];
+}
+
+static SvIndex spring_triangle(const SvFabric *fabric, SvIndex spring) {
+    return fabric->springs.items[spring].triangle;
+}
+
+static const Kind MEMBRANES = {3, sizeof(SvMembraneBatch), membrane_vertices, pack_membrane,
+                               membrane_triangle};
+static const Kind BENDS = {4, sizeof(SvBendBatch), bend_vertices, pack_bend, bend_triangle};
+static const Kind SPRINGS = {2, sizeof(SvSpringBatch), spring_vertices, pack_spring,
+                             spring_triangle};
 
 // A roster lists each patch's elements by their last own vertex, so that they sweep through the
 // matrix once. Vertex i of patch p has row i + p, and after each patch's rows comes one for its
@@ -159,11 +175,10 @@ static void pack(const Packer *packer, const Kind *kind, Share share, SvPatchBat
         SvIndex element = share.elements[SV_MIN(k, share.count - 1)];
         Lane at = {set, patch, k / SV_BATCH, k % SV_BATCH, k < share.count ? 1 : 0};
         kind->pack(packer, element, at);
-        if (!batches->memory)
-            continue;
-        const SvCloth *cloth =
-            sv_cloth_at(packer->fabric, kind->vertices(packer->fabric, element)[0]);
-        batches->memory[at.batch].damping[at.lane] = (float)cloth->material.damping;
+        if (batches->memory)
+            batches->memory[at.batch].damping[at.lane] =
+                (float)sv_material_at(packer->fabric, kind->triangle(packer->fabric, element))
+                    ->damping;
     }
 }
 

@@ -10,19 +10,24 @@ static const double HESSIAN_SHARE = 0.7;
 
 bool sv_bends_at(const SvFabric *fabric, const SvHinge *hinge) {
     const SvCloth *cloth = sv_cloth_at(fabric, hinge->v[0]);
-    return cloth->model == SV_MODEL_FEM && cloth->material.bend > 0 && hinge->v[3] != SV_NONE &&
+    return cloth->model == SV_MODEL_FEM && hinge->v[3] != SV_NONE &&
+           sv_material_at(fabric, hinge->triangle[0])->bend +
+                   sv_material_at(fabric, hinge->triangle[1])->bend >
+               0 &&
            hinge->v[2] != hinge->v[3] && fabric->area[hinge->triangle[0]] > 0 &&
            fabric->area[hinge->triangle[1]] > 0;
 }
 
 double sv_bend_at_rest(const SvFabric *fabric, SvIndex edge, SvIndex v[4]) {
     const SvHinge *hinge = &fabric->hinges.at[edge];
+    SvVec3 at_rest[4];
+    sv_hinge_at_rest(fabric, hinge, at_rest);
     SvReal3 x[4];
     // Swapping both the ends and the wings leaves the angle as it is.
     int swap = sv_leads(fabric, hinge->v[1], hinge->v[0]);
     for (int k = 0; k < 4; k++) {
         v[k] = hinge->v[k ^ swap];
-        SvVec3 rest = fabric->rest.positions[v[k]];
+        SvVec3 rest = at_rest[k ^ swap];
         x[k] = (SvReal3){{rest.x, rest.y, rest.z}};
     }
     return sv_hinge_angle(x);
@@ -52,9 +57,7 @@ static void measure_triangle(const SvFabric *fabric, const bool *held, SvIndex t
         if (sides[e].edge != SV_NONE)
             flexing[e] = fabric->area[t] + flexing_area(fabric, held, hinge->triangle[!wing]);
     }
-    SvVec3 corners[3];
-    sv_rest_corners(fabric, t, corners);
-    sv_bending_form(corners, flexing, form);
+    sv_bending_form(sv_blank_at(fabric, t).corner, flexing, form);
 }
 
 // Adds what one of the edge's two triangles gives to its element.
@@ -64,7 +67,7 @@ static void couple_wing(const SvFabric *fabric, const bool *held, SvIndex edge, 
     if (flexing_area(fabric, held, hinge->triangle[wing]) == 0)
         return;
     Side sides[3];
-    double form[3][3], bend = sv_cloth_at(fabric, hinge->v[0])->material.bend;
+    double form[3][3], bend = sv_material_at(fabric, hinge->triangle[wing])->bend;
     measure_triangle(fabric, held, hinge->triangle[wing], sides, form);
     int e = sides[0].edge == edge ? 0 : sides[1].edge == edge ? 1 : 2;
     if (!(form[e][e] > 0))

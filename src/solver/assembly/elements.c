@@ -13,11 +13,13 @@ static void sort_triangles(SvArena *arena, SvFabric *fabric) {
     SvGraph fans = sv_vertex_triangles(&scratch, rest);
     SvIndex *sorted_at = SV_NEW(&scratch, SvIndex, rest->triangle_count); // plus one
     SvMesh *sorted = &fabric->rest;
+    fabric->origin = SV_NEW(arena, SvIndex, rest->triangle_count);
     *sorted = (SvMesh){rest->vertex_count, 0, rest->positions,
                        SV_NEW(arena, SvTriangle, rest->triangle_count)};
     for (SvIndex k = 0; k < fans.start[fans.count]; k++) {
         SvIndex t = fans.neighbours[k];
         if (!sorted_at[t]) {
+            fabric->origin[sorted->triangle_count] = t;
             sorted->triangles[sorted->triangle_count++] = rest->triangles[t];
             sorted_at[t] = sorted->triangle_count;
         }
@@ -35,11 +37,8 @@ SvFabric sv_fabric_of(SvArena *arena, const SvScene *scene, const SvSubdomain *s
     sort_triangles(arena, &fabric);
     for (int c = 0; c < scene->cloth_count; c++)
         fabric.axes[c] = sv_transpose(sv_rotation(scene->cloths[c].placement.rotate));
-    for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++) {
-        SvVec3 corners[3];
-        sv_rest_corners(&fabric, t, corners);
-        fabric.area[t] = sv_rest_area(corners);
-    }
+    for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++)
+        fabric.area[t] = sv_rest_area(sv_blank_at(&fabric, t).corner);
     fabric.bends = SV_NEW(arena, bool, fabric.hinges.count);
     for (SvIndex e = 0; e < fabric.hinges.count; e++)
         fabric.bends[e] = sv_bends_at(&fabric, &fabric.hinges.at[e]);
@@ -59,17 +58,51 @@ static SvVec3 warp_direction(const SvVec3 corners[3], SvMat3 axes) {
 
 SvMembraneElement sv_membrane_element(const SvFabric *fabric, SvIndex triangle) {
     int32_t cloth = fabric->subdomain->cloth[fabric->rest.triangles[triangle].v[0]];
-    const SvMaterial *material = &fabric->scene->cloths[cloth].material;
+    const SvMaterial *material = sv_material_at(fabric, triangle);
     double stiffness[4];
     sv_membrane_stiffness(material->stretch, material->poisson, material->shear, stiffness);
     SvMembraneElement element;
     for (int k = 0; k < 4; k++)
         element.stiffness[k] = (float)(fabric->area[triangle] * stiffness[k]);
-    SvVec3 corners[3];
-    sv_rest_corners(fabric, triangle, corners);
-    sv_thread_shares(corners, warp_direction(corners, fabric->axes[cloth]), element.warp,
-                     element.weft);
+    SvBlank blank = sv_blank_at(fabric, triangle);
+    SvVec3 warp = sv_dot(blank.warp, blank.warp) > 0
+                      ? blank.warp
+                      : warp_direction(blank.corner, fabric->axes[cloth]);
+    sv_thread_shares(blank.corner, warp, element.warp, element.weft);
     return element;
+}
+
+// The hinge's two ends and its wing, on the blank of one of its triangles.
+static void side_at_rest(const SvFabric *fabric, const SvHinge *hinge, int side, SvVec3 x[3]) {
+    SvBlank blank = sv_blank_at(fabric, hinge->triangle[side]);
+    const SvIndex *v = fabric->rest.triangles[hinge->triangle[side]].v;
+    for (int k = 0; k < 3; k++)
+        x[v[k] == hinge->v[0] ? 0 : v[k] == hinge->v[1] ? 1 : 2] = blank.corner[k];
+}
+
+void sv_hinge_at_rest(const SvFabric *fabric, const SvHinge *hinge, SvVec3 x[4]) {
+    const double slack = 0.05; // of the edge: mending may have moved its ends
+    bool whole = hinge->v[3] != SV_NONE;
+    if (!fabric->subdomain->blank) {
+        for (int k = 0; k < 3 + whole; k++)
+            x[k] = fabric->rest.positions[hinge->v[k]];
+        return;
+    }
+    SvVec3 other[3] = {{0}};
+    side_at_rest(fabric, hinge, 0, x);
+    if (!whole)
+        return;
+    side_at_rest(fabric, hinge, 1, other);
+    x[3] = other[2];
+    if (!sv_rests_on_uvs(sv_cloth_at(fabric, hinge->v[0])) &&
+        sv_distance(x[0], other[0]) + sv_distance(x[1], other[1]) <=
+            slack * sv_distance(x[0], x[1]))
+        return;
+    SvVec3 along = sv_normalize(sv_sub(x[1], x[0]));
+    SvVec3 away = sv_normalize(sv_cross(along, sv_area_vector(x[0], x[1], x[2])));
+    SvVec3 edge = sv_normalize(sv_sub(other[1], other[0])), wing = sv_sub(other[2], other[0]);
+    x[3] = sv_add_scaled(sv_add_scaled(x[0], sv_dot(wing, edge), along),
+                         sv_length(sv_cross(wing, edge)), away);
 }
 
 SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric) {

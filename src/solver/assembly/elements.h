@@ -23,6 +23,7 @@ typedef struct SvBendElement {
 
 typedef struct SvSpringElement {
     SvIndex v[2];
+    SvIndex triangle; // beside it
     float stiffness;
     double rest_length;
 } SvSpringElement;
@@ -33,7 +34,8 @@ typedef SV_LIST(SvSpringElement) SvSprings;
 typedef struct SvFabric {
     const SvScene *scene;
     const SvSubdomain *subdomain;
-    SvMesh rest; // the subdomain's, with its triangles in the order of the local vertices
+    SvMesh rest;     // the subdomain's, with its triangles in the order of the local vertices
+    SvIndex *origin; // per triangle: its place in the subdomain
     SvHinges hinges;
     double *area; // per triangle, at rest
     bool *bends;  // per edge: it has a bend element
@@ -52,10 +54,12 @@ static inline bool sv_leads(const SvFabric *fabric, SvIndex a, SvIndex b) {
     return fabric->subdomain->input[a] < fabric->subdomain->input[b];
 }
 
-static inline void sv_rest_corners(const SvFabric *fabric, SvIndex triangle, SvVec3 corners[3]) {
-    const SvMesh *rest = &fabric->rest;
-    for (int corner = 0; corner < 3; corner++)
-        corners[corner] = rest->positions[rest->triangles[triangle].v[corner]];
+static inline SvBlank sv_blank_at(const SvFabric *fabric, SvIndex triangle) {
+    return sv_blank_of(fabric->subdomain, fabric->origin[triangle]);
+}
+
+static inline const SvMaterial *sv_material_at(const SvFabric *fabric, SvIndex triangle) {
+    return sv_material_of(fabric->scene, fabric->subdomain, fabric->origin[triangle]);
 }
 
 static inline bool sv_has_membrane(const SvFabric *fabric, SvIndex triangle) {
@@ -74,6 +78,10 @@ SvBendElement sv_bend_element(const SvFabric *fabric, const bool *held, SvIndex 
 
 // The couplings of the owned vertices.
 SvPattern sv_elements_pattern(SvArena *arena, const SvFabric *fabric);
+
+// The hinge's vertices at rest. Triangles that lie apart there, as two panels do, are laid flat
+// beside each other.
+void sv_hinge_at_rest(const SvFabric *fabric, const SvHinge *hinge, SvVec3 x[4]);
 
 // For sv_fabric_of.
 bool sv_bends_at(const SvFabric *fabric, const SvHinge *hinge);

@@ -10,13 +10,12 @@ static double fold_stiffness(double bend, double width, double arm) {
     return turn * turn * bend * width / (shortening * shortening * arm * arm * arm);
 }
 
-static void add_spring(const SvFabric *fabric, SvIndex a, SvIndex b, double stiffness,
-                       SvSprings *springs) {
-    const SvVec3 *rest = fabric->rest.positions;
+static void add_spring(const SvFabric *fabric, SvSpringElement spring, SvSprings *springs) {
+    SvIndex a = spring.v[0], b = spring.v[1];
     bool in_order = sv_leads(fabric, a, b);
-    SvSpringElement spring = {
-        {in_order ? a : b, in_order ? b : a}, (float)stiffness, sv_distance(rest[a], rest[b])};
-    if (stiffness > 0 && spring.rest_length > 0)
+    spring.v[0] = in_order ? a : b;
+    spring.v[1] = in_order ? b : a;
+    if (spring.stiffness > 0 && spring.rest_length > 0)
         SV_PUSH(*springs, spring);
 }
 
@@ -27,18 +26,38 @@ static double area_beside(const SvFabric *fabric, const SvHinge *hinge) {
 
 // On a triangle mesh the edges carry both stretch and shear, and bend springs join the wings.
 static void add_mesh_springs(const SvFabric *fabric, const SvHinge *hinge, SvSprings *springs) {
-    const SvMaterial *material = &sv_cloth_at(fabric, hinge->v[0])->material;
-    const SvVec3 *rest = fabric->rest.positions;
-    double length = sv_distance(rest[hinge->v[0]], rest[hinge->v[1]]);
+    SvIndex t = hinge->triangle[0];
+    const SvMaterial *material = sv_material_at(fabric, t);
     double area = area_beside(fabric, hinge);
     if (area == 0)
         return;
+    SvVec3 x[4];
+    sv_hinge_at_rest(fabric, hinge, x);
     // Exact for equilateral triangles.
-    double stretch = 0.5 * (material->stretch[0] + material->stretch[1]);
-    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * area / (length * length), springs);
+    double length = sv_distance(x[0], x[1]),
+           stretch = 0.5 * (material->stretch[0] + material->stretch[1]);
+    add_spring(
+        fabric,
+        (SvSpringElement){
+            {hinge->v[0], hinge->v[1]}, t, (float)(stretch * area / (length * length)), length},
+        springs);
     if (hinge->v[3] != SV_NONE)
-        add_spring(fabric, hinge->v[2], hinge->v[3],
-                   fold_stiffness(material->bend, length, area / length), springs);
+        add_spring(fabric,
+                   (SvSpringElement){{hinge->v[2], hinge->v[3]},
+                                     t,
+                                     (float)fold_stiffness(material->bend, length, area / length),
+                                     sv_distance(x[2], x[3])},
+                   springs);
+}
+
+// A sheet is at rest as it starts.
+static void add_grid_spring(const SvFabric *fabric, const SvHinge *hinge, SvIndex a, SvIndex b,
+                            double stiffness, SvSprings *springs) {
+    const SvVec3 *rest = fabric->rest.positions;
+    add_spring(fabric,
+               (SvSpringElement){
+                   {a, b}, hinge->triangle[0], (float)stiffness, sv_distance(rest[a], rest[b])},
+               springs);
 }
 
 // A sheet's cell after refinement.
@@ -80,21 +99,21 @@ static void add_grid_springs(const SvFabric *fabric, const Grid *grid, const SvH
     if (thread == SV_NONE) {
         double stiffness =
             0.5 * material->shear * (spacing[0] / spacing[1] + spacing[1] / spacing[0]);
-        add_spring(fabric, hinge->v[0], hinge->v[1], stiffness, springs);
+        add_grid_spring(fabric, hinge, hinge->v[0], hinge->v[1], stiffness, springs);
         if (hinge->v[3] != SV_NONE)
-            add_spring(fabric, hinge->v[2], hinge->v[3], stiffness, springs);
+            add_grid_spring(fabric, hinge, hinge->v[2], hinge->v[3], stiffness, springs);
         return;
     }
     double length = spacing[thread], width = area_beside(fabric, hinge) / length;
     // The diagonals already resist a pull along the thread.
     double aspect = length / spacing[!thread], stretch = material->stretch[thread];
     stretch = fmax(stretch - material->shear * aspect * aspect, 0.5 * stretch);
-    add_spring(fabric, hinge->v[0], hinge->v[1], stretch * width / length, springs);
+    add_grid_spring(fabric, hinge, hinge->v[0], hinge->v[1], stretch * width / length, springs);
     for (int end = 0; end < 2; end++) {
         SvIndex *first = &first_neighbour[2 * hinge->v[end] + thread];
         if (*first > 0)
-            add_spring(fabric, *first - 1, hinge->v[!end],
-                       fold_stiffness(material->bend, width, length), springs);
+            add_grid_spring(fabric, hinge, *first - 1, hinge->v[!end],
+                            fold_stiffness(material->bend, width, length), springs);
         *first = hinge->v[!end] + 1;
     }
 }

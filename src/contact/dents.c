@@ -1,0 +1,146 @@
+#include "contact/dents.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "contact/detector.h"
+#include "mesh/normals.h"
+
+enum { MOST_ROUNDS = 8, SWEEPS = 12 };
+
+static const double CLEARANCE_PER_THICKNESS = 5; // room for four layers at their full gaps
+static const double HEALING_SECONDS = 0.04;      // in which a dent fades to 1/e
+
+// As shares of the gap: how much nearer a pair may end than it should, and the rest gap below which
+// it belongs to a crease or a joint of the model, which must be free to work.
+static const double TOLERANCE = 0.2, CREASE = 0.3;
+
+// The sum of weight[k] times the position of vertex[k] must reach `distance` along `normal`.
+typedef struct Spacer {
+    SvIndex vertex[4];
+    double weight[4];
+    SvVec3 normal;
+    double distance;
+} Spacer;
+
+struct SvDents {
+    SvArena arena;
+    SvMesh mesh; // the scenery, with only the animated triangles, facing outwards
+    SvSubdomain whole;
+    SvDetector *detector;
+    double clearance;
+    SvVec3 *normals;
+    SV_LIST(Spacer) spacers;
+};
+
+SvDents *sv_dents_create(const SvScene *scene, const SvScenery *scenery) {
+    const SvContactSettings *contact = &scene->contact;
+    bool animated = false;
+    for (int k = 0; k < scene->obstacle_count; k++)
+        animated |= scene->obstacles[k].animation != NULL;
+    if (!animated || contact->clearance == 0 || contact->response == SV_RESPONSE_NONE)
+        return NULL;
+    SvDents *dents = sv_allocate(1, sizeof *dents);
+    SvMesh all = sv_facing_outwards(&dents->arena, &scenery->mesh, scenery->obstacle);
+    dents->mesh = (SvMesh){all.vertex_count, 0, all.positions, all.triangles};
+    for (SvIndex t = 0; t < all.triangle_count; t++)
+        if (scene->obstacles[scenery->obstacle[all.triangles[t].v[0]]].animation)
+            all.triangles[dents->mesh.triangle_count++] = all.triangles[t];
+    dents->clearance =
+        contact->clearance > 0 ? contact->clearance : CLEARANCE_PER_THICKNESS * contact->thickness;
+    dents->normals = SV_NEW(&dents->arena, SvVec3, all.vertex_count);
+    dents->whole = sv_subdomain_of_mesh(&dents->mesh, scenery->obstacle);
+    dents->detector = sv_detector_create(&dents->whole, NULL, dents->clearance, true);
+    return dents;
+}
+
+void sv_dents_destroy(SvDents *dents) {
+    if (!dents)
+        return;
+    sv_detector_destroy(dents->detector);
+    sv_subdomain_destroy(&dents->whole);
+    sv_arena_free(&dents->arena);
+    free(dents->spacers.items);
+    free(dents);
+}
+
+static double distance_in(const SvVec3 *positions, const SvPair *pair) {
+    SvVec3 x[4];
+    for (int k = 0; k < 4; k++)
+        x[k] = positions[pair->id[k]];
+    return sv_pair_distance(pair->kind, x);
+}
+
+// Only outsides that meet hold each other off, so that whatever has crossed can come out again. A
+// dent may press a finger flat, and then its back must be held off too.
+static bool meet_outside(const SvDents *dents, SvObstacleShape start, const SvPair *pair,
+                         const Spacer *spacer) {
+    double facing[2] = {0};
+    bool dented = false;
+    for (int k = 0; k < 4; k++) {
+        SvIndex i = spacer->vertex[k];
+        facing[k >= sv_second_side(pair->kind)] -=
+            spacer->weight[k] * sv_dot(dents->normals[i], spacer->normal);
+        dented |= sv_distance(start.dented[i], start.posed[i]) > 0;
+    }
+    return (dented ? fmax(facing[0], facing[1]) : fmin(facing[0], facing[1])) > 0;
+}
+
+// Returns whether the pair is too near.
+static bool add_spacer(SvDents *dents, SvObstacleShape start, SvObstacleShape end,
+                       const SvPair *pair) {
+    // The two sides of a finger are no nearer in the animation than at rest.
+    if (pair->gap < CREASE * dents->clearance ||
+        distance_in(end.posed, pair) > 0.7 * distance_in(dents->mesh.positions, pair))
+        return false;
+    SvClosest closest = sv_closest_where_stopped(pair, (SvVec3[4]){{0}});
+    double before = fmin(sv_pair_distance(pair->kind, pair->start), pair->gap);
+    Spacer spacer = {.normal = sv_normalize(closest.separation),
+                     .distance = 0.5 * (before + pair->gap)};
+    for (int k = 0; k < 4; k++) {
+        spacer.vertex[k] = (SvIndex)pair->id[k];
+        spacer.weight[k] = closest.weight[k];
+    }
+    if (!meet_outside(dents, start, pair, &spacer))
+        return false;
+    SV_PUSH(dents->spacers, spacer);
+    return pair->free < 1 ||
+           sv_length(closest.separation) < spacer.distance - TOLERANCE * pair->gap;
+}
+
+static void enforce(const Spacer *spacer, SvVec3 *x) {
+    double lack = spacer->distance, squares = 0;
+    for (int k = 0; k < 4; k++) {
+        lack -= spacer->weight[k] * sv_dot(x[spacer->vertex[k]], spacer->normal);
+        squares += spacer->weight[k] * spacer->weight[k];
+    }
+    for (int k = 0; k < 4 && lack > 0; k++)
+        x[spacer->vertex[k]] =
+            sv_add_scaled(x[spacer->vertex[k]], spacer->weight[k] * lack / squares, spacer->normal);
+}
+
+void sv_dent(SvDents *dents, SvObstacleShape start, SvObstacleShape end, double seconds) {
+    double fading = exp(-seconds / HEALING_SECONDS);
+    for (SvIndex i = 0; i < dents->mesh.vertex_count; i++) {
+        SvVec3 dent = sv_sub(start.dented[i], start.posed[i]);
+        bool healed = sv_length(dent) < 1e-2 * dents->clearance * (1 - fading);
+        end.dented[i] = sv_add_scaled(end.posed[i], healed ? 0 : fading, dent);
+    }
+    sv_vertex_normals(&dents->mesh, start.posed, dents->normals);
+    bool tight = true;
+    for (int round = 0; round < MOST_ROUNDS && tight; round++) {
+        SvPairs pairs;
+        sv_detect_arrivals(dents->detector, &(SvMeshPath){start.dented, end.dented, NULL, NULL}, 1,
+                           &pairs);
+        tight = false;
+        dents->spacers.count = 0;
+        for (size_t k = 0; k < pairs.count; k++)
+            tight |= add_spacer(dents, start, end, &pairs.items[k]);
+        if (getenv("UT"))
+            fprintf(stderr, "[%zu %zu]%s", pairs.count, dents->spacers.count,
+                    tight && round < MOST_ROUNDS - 1 ? "" : "\n");
+        for (int sweep = 0; sweep < SWEEPS && tight; sweep++)
+            for (size_t k = 0; k < dents->spacers.count; k++)
+                enforce(&dents->spacers.items[k], end.dented);
+    }
+}

@@ -1,0 +1,31 @@
+// The stitches of a whole scene, from its files and from its own lists.
+#ifndef SV_SCENE_GARMENT_SEAMS_H
+#define SV_SCENE_GARMENT_SEAMS_H
+
+#include "mesh/stitch.h"
+#include "scene/sketch.h"
+
+// A stitch whose vertex is of one cloth, and whose point is on that or an `other`. Partition files
+// hold it as it is.
+typedef struct SvTie {
+    int32_t cloth, other;
+    SvStitch stitch;
+} SvTie;
+
+typedef SV_LIST(SvTie) SvTies;
+
+// Sets `sewn` for each cloth that the scene lists stitches on or to.
+void sv_mark_listed_cloths(const SvScene *scene, bool *sewn);
+
+// Here and below, `cloths` has a sketch per cloth of the scene, and those with stitches are whole.
+// These two come before any refinement.
+void sv_tie_stitches(const SvSketch *cloths, int cloth, const SvStitch *stitches, SvIndex count,
+                     SvTies *ties);
+SvStatus sv_tie_listed_stitches(const SvScene *scene, const SvSketch *cloths, SvTies *ties,
+                                SvError *error);
+
+// Adds the stitches that `refine` puts between neighbouring ones, and finds each one's vertices in
+// the `fine` meshes of the `coarse` cloths.
+void sv_refine_ties(const SvScene *scene, const SvMesh *coarse, const SvMesh *fine, SvTies *ties);
+
+#endif
