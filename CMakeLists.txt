@@ -92,7 +92,7 @@ include_directories(SYSTEM ${XXHASH_INCLUDE_DIR})
 # One library per folder, from the bottom up. Each links only to those before it.
 set(folders src/base src/mesh src/physics src/scene src/io src/stream)
 if(BUILD_SIMULATOR)
-    list(APPEND folders partition src/solver src/contact src/sim src/batch src/study src/exchange src/cli)
+    list(APPEND folders partition src/solver src/contact src/sim src/batch src/study src/exchange src/drape src/cli)
 endif()
 if(BUILD_VIEWER)
     list(APPEND folders viz)

@@ -24,6 +24,9 @@ void print_partition_help(void);
 CommandFunction export_command;
 void print_export_help(void);
 
+CommandFunction drape_command;
+void print_drape_help(void);
+
 CommandFunction submit_command;
 void print_submit_help(void);
 

@@ -28,6 +28,7 @@ static const Command COMMANDS[] = {
      false},
     {"export", "write a run in the formats of other programs", export_command, print_export_help,
      false},
+    {"drape", "measure a material's drape coefficient", drape_command, print_drape_help, false},
     {"submit", "send a run to Slurm", submit_command, print_submit_help, true},
     {"scale", "study strong or weak scaling", scale_command, print_scale_help, true},
 };

@@ -4,6 +4,7 @@
 
 // Relieves a pinched pair locally, at the price of a harder solve around it.
 static const double URGENCY_GROWTH = 4, MOST_URGENCY = 256;
+static const double EXPECTED_LOAD = 0.3; // of a new pair, as a share of its vertices' last
 
 void sv_active_set_destroy(SvActiveSet *set) {
     sv_selection_destroy(&set->vertices);
@@ -36,18 +37,36 @@ void sv_active_set_commit(SvActiveSet *set) {
     copy_loaded(&set->committed, &set->current, URGENCY_GROWTH);
 }
 
-void sv_active_set_renew(SvActiveSet *set) {
+void sv_active_set_renew(SvActiveSet *set, bool tenacious) {
+    set->tenacious = tenacious;
     SvConstraints spare = set->previous;
     set->previous = set->current;
     set->current = spare;
     set->current.count = set->cursor = 0;
 }
 
+static bool is_contact(const SvConstraint *constraint) {
+    return constraint->key.source == SV_FROM_PAIR || constraint->key.source == SV_FROM_SHAPE;
+}
+
+static void let_go(SvActiveSet *set, const SvConstraint *previous) {
+    if (set->tenacious && previous->held.force > 0 && is_contact(previous)) {
+        size_t place = SV_PUSH(set->current, *previous);
+        set->current.items[place].urgent = false;
+    }
+}
+
+// Lets go of those before it. A NULL key comes after all.
 static const SvConstraint *find_previous(SvActiveSet *set, const SvConstraintKey *key) {
-    for (; set->cursor < set->previous.count; set->cursor++) {
-        int order = sv_compare_constraint_keys(&set->previous.items[set->cursor].key, key);
-        if (order >= 0)
-            return order == 0 ? &set->previous.items[set->cursor] : NULL;
+    while (set->cursor < set->previous.count) {
+        const SvConstraint *previous = &set->previous.items[set->cursor];
+        int order = key ? sv_compare_constraint_keys(&previous->key, key) : -1;
+        if (order > 0)
+            break;
+        set->cursor++;
+        if (order == 0)
+            return previous;
+        let_go(set, previous);
     }
     return NULL;
 }
@@ -59,6 +78,12 @@ void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint) {
         constraint->held.urgency = fmin(URGENCY_GROWTH * constraint->held.urgency, MOST_URGENCY);
     if (sv_constraint_is_active(constraint))
         SV_PUSH(set->current, *constraint);
+    else if (previous)
+        let_go(set, previous);
+}
+
+void sv_active_set_close(SvActiveSet *set) {
+    find_previous(set, NULL);
 }
 
 static double most_friction(const SvConstraints *constraints) {
@@ -120,12 +145,42 @@ static void list_terms(SvLinkTerms *terms, const SvConstraint *constraint, const
         }
 }
 
+// The contact forces, in N, that each owned vertex bore before the renewal.
+static const double *earlier_loads(SvActiveSet *set, const SvGhosts *owned) {
+    double *loads = SV_NEW(&set->arena, double, owned->owned_count);
+    for (size_t c = 0; c < set->previous.count; c++) {
+        const SvConstraint *earlier = &set->previous.items[c];
+        for (int k = 0; k < 4 && is_contact(earlier); k++) {
+            SvGlobal i = earlier->key.id[k] - owned->first;
+            if (i >= 0 && i < owned->owned_count)
+                loads[i] += fabs(earlier->weight[k]) * earlier->held.force;
+        }
+    }
+    return loads;
+}
+
+// Cloth that slides hands its load on from pair to pair. A new pair that knew only the inertia
+// would take several iterations to grow stiff enough.
+static void expect_load(SvConstraint *constraint, const double *loads, const SvGhosts *owned) {
+    double load = 0, weight = 1e-300;
+    for (int k = 0; k < 4; k++) {
+        SvGlobal i = constraint->key.id[k] - owned->first;
+        if (i >= 0 && i < owned->owned_count) {
+            load += fabs(constraint->weight[k]) * loads[i];
+            weight += fabs(constraint->weight[k]);
+        }
+    }
+    constraint->softest =
+        fmin(EXPECTED_LOAD * load / (weight * constraint->give), constraint->stiffest);
+}
+
 void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_size,
                          SvMatrix *matrix, SvVec3 *forces) {
     select_vertices(set, &matrix->layout);
     double *member_mobility = SV_NEW(&set->arena, double, set->vertices.count);
     SvVec3 *member_forces = SV_NEW(&set->arena, SvVec3, set->vertices.count);
     SvBlock *stiffnesses = SV_NEW(&set->arena, SvBlock, set->current.count + 1);
+    const double *loads = earlier_loads(set, &matrix->layout.numbering);
     sv_selection_gather(&set->vertices, sizeof *mobility, mobility, member_mobility);
     for (size_t c = 0; c < set->current.count; c++) {
         SvConstraint *constraint = &set->current.items[c];
@@ -133,6 +188,8 @@ void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_s
         double mobile = keep_free_vertices(constraint, members, member_mobility);
         if (mobile == 0)
             continue;
+        if (is_contact(constraint) && constraint->held.force == 0)
+            expect_load(constraint, loads, &matrix->layout.numbering);
         SvReaction reaction = sv_constraint_react(constraint, 1 / (mobile * step_size * step_size));
         set->forces[c] = reaction.force;
         stiffnesses[c] = sv_round_block(sv_exact_block(reaction.stiffness));
@@ -163,5 +220,5 @@ double sv_active_set_follow(SvActiveSet *set, const SvVec3 *correction) {
 
 void sv_active_set_learn(SvActiveSet *set, double share) {
     for (size_t c = 0; c < set->current.count; c++)
-        sv_constraint_learn(&set->current.items[c], sv_scale(share, set->moves[c]));
+        sv_constraint_learn(&set->current.items[c], set->moves[c], share);
 }

@@ -10,8 +10,9 @@ typedef SV_LIST(SvConstraint) SvConstraints;
 // Zero-initialised, it is empty.
 typedef struct SvActiveSet {
     SvConstraints current;
-    SvConstraints previous;  // while `current` is being renewed
-    size_t cursor;           // into `previous`
+    SvConstraints previous; // while `current` is being renewed
+    size_t cursor;          // into `previous`
+    bool tenacious;
     SvConstraints committed; // as the last step left them
 
     // Of the iteration under way.
@@ -31,9 +32,11 @@ void sv_active_set_restore(SvActiveSet *set);
 void sv_active_set_commit(SvActiveSet *set);
 
 // Empties the set, for constraints to be offered in the order of their keys. Each gets the
-// multipliers that it had before, and is kept if it is active.
-void sv_active_set_renew(SvActiveSet *set);
+// multipliers that it had before, and is kept if it is active. A `tenacious` set also keeps, as
+// they were, the loaded contacts that are not renewed. Close it after the last offer.
+void sv_active_set_renew(SvActiveSet *set, bool tenacious);
 void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint);
+void sv_active_set_close(SvActiveSet *set);
 
 // The most friction, in N, that the constraints which the last renewal dropped could have given.
 double sv_active_set_lost_friction(const SvActiveSet *set);

@@ -78,17 +78,21 @@ SvReaction sv_constraint_react(SvConstraint *constraint, double inertia) {
     return reaction;
 }
 
-void sv_constraint_learn(SvConstraint *constraint, SvVec3 d) {
+// The multipliers go the same share of their way as the cloth. What is left of a violation after a
+// shortened move says nothing of the load, and would fling the cloth in the next iteration.
+void sv_constraint_learn(SvConstraint *constraint, SvVec3 d, double share) {
     SvMultipliers *held = &constraint->held;
-    double force = is_engaged(constraint)
-                       ? normal_force(constraint) - held->penalty * sv_dot(constraint->normal, d)
-                       : 0;
+    double opening = sv_dot(constraint->normal, d);
+    double force = is_engaged(constraint) ? normal_force(constraint) - held->penalty * opening : 0;
     // The cap lets a pinch that leaves too little room settle, with both sides equally short.
     double most = SV_MOST_LOAD * held->urgency * constraint->stiffest * constraint->give;
-    held->force = fmin(fmax(force, 0), most);
+    held->force = share * fmin(fmax(force, 0), most) + (1 - share) * held->force;
 
     SvVec3 grip = sticking_force(constraint, sv_add(constraint->slip, d));
+    grip = sv_add_scaled(sv_scale(share, grip), 1 - share, held->friction);
     double size = sv_length(grip), limit = constraint->friction * held->force;
     held->reversed = sv_dot(grip, held->friction) < 0;
     held->friction = size > limit ? sv_scale(limit / size, grip) : grip;
+    constraint->slack += share * opening;
+    constraint->slip = sv_add_scaled(constraint->slip, share, d);
 }

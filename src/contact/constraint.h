@@ -70,7 +70,8 @@ bool sv_constraint_is_active(const SvConstraint *constraint);
 // Sets the penalty. `inertia` is that which resists d over the step, in N/m.
 SvReaction sv_constraint_react(SvConstraint *constraint, double inertia);
 
-// Updates the multipliers after an iteration that moved the constraint by d.
-void sv_constraint_learn(SvConstraint *constraint, SvVec3 d);
+// Updates the multipliers, the slack and the slip after an iteration that took `share` of the move
+// d.
+void sv_constraint_learn(SvConstraint *constraint, SvVec3 d, double share);
 
 #endif

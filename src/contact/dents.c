@@ -1,6 +1,5 @@
 #include "contact/dents.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "contact/detector.h"
@@ -136,9 +135,6 @@ void sv_dent(SvDents *dents, SvObstacleShape start, SvObstacleShape end, double 
         dents->spacers.count = 0;
         for (size_t k = 0; k < pairs.count; k++)
             tight |= add_spacer(dents, start, end, &pairs.items[k]);
-        if (getenv("UT"))
-            fprintf(stderr, "[%zu %zu]%s", pairs.count, dents->spacers.count,
-                    tight && round < MOST_ROUNDS - 1 ? "" : "\n");
         for (int sweep = 0; sweep < SWEEPS && tight; sweep++)
             for (size_t k = 0; k < dents->spacers.count; k++)
                 enforce(&dents->spacers.items[k], end.dented);

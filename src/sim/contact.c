@@ -106,7 +106,7 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
     return SV_OK;
 }
 
-SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial,
+SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial, bool tenacious,
                             SvError *error) {
     SvSystem *system = contact->system;
     if (!contact->constrains)
@@ -116,13 +116,14 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *tr
     sv_stage_end(&system->watch);
 
     contact->findings = sv_no_findings();
-    sv_active_set_renew(&contact->set);
+    sv_active_set_renew(&contact->set, tenacious);
     if (system->scene->contact.response == SV_RESPONSE_IMPLICIT)
         SV_TRY(offer_touches(contact, loads, trial, error));
 
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_strain_limits(&contact->limits, trial, &contact->set, &contact->findings);
     sv_offer_stitches(&contact->sewing, loads, trial, &contact->set, &contact->findings);
+    sv_active_set_close(&contact->set);
     contact->findings.lost_friction = sv_active_set_lost_friction(&contact->set);
     sv_share_findings(system->subdomain->comm, &contact->findings);
     sv_stage_end(&system->watch);

@@ -8,7 +8,7 @@
 static const double CLOSED_LENGTH = 1.5, GIVE = 0.5;
 
 // A seam that a body holds open stretches the cloth beside it by no more than about this.
-static const double MOST_STRAIN = 0.4;
+static const double MOST_STRAIN = 0.15;
 
 static const double SEWING_DRAG = 20; // 1/s
 
@@ -129,13 +129,14 @@ void sv_offer_stitches(SvSewing *sewing, const SvLoads *loads, const SvVec3 *tri
                        SvActiveSet *set, SvFindings *findings) {
     if (!sewing->present)
         return;
-    double closed = closed_length(sewing->scene), give = GIVE * sewing->scene->contact.thickness;
+    double closed = closed_length(sewing->scene);
     sv_selection_gather(&sewing->vertices, sizeof(SvVec3), loads->start->x, sewing->start);
     sv_selection_gather(&sewing->vertices, sizeof(SvVec3), trial, sewing->end);
     for (const Thread *thread = sewing->threads; thread < sewing->threads + sewing->count;
          thread++) {
         SvVec3 before = span_of(thread, sewing->start), span = span_of(thread, sewing->end);
         double length = sv_length(span), openness = fmax(sv_length(before) / closed, 1);
+        double give = GIVE * sewing->scene->contact.thickness;
         SvConstraint constraint = {
             .key = thread->key,
             .weight = {thread->weight[0], thread->weight[1], thread->weight[2]},

@@ -9,7 +9,7 @@ function(fuzzer name source library)
     target_link_libraries(fuzz_${name} PRIVATE ${library})
 endfunction()
 
-foreach(name mesh animation scene)
+foreach(name mesh animation scene pattern)
     fuzzer(${name} fuzz_${name}.c sv_scene)
 endforeach()
 fuzzer(job fuzz_protocol.c staging)

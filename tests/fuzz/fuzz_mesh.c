@@ -1,7 +1,9 @@
-// The readers of all mesh formats. The first byte picks the extension.
+// The readers of all mesh formats, and the mending of what they give. The first byte picks the
+// extension.
 #include "fuzz.h"
 #include "io/binary.h"
 #include "io/mesh_reader.h"
+#include "mesh/mend.h"
 
 static void require_within(const SvIndex *indices, SvIndex count, SvIndex low, SvIndex end) {
     for (SvIndex k = 0; indices && k < count; k++)
@@ -37,6 +39,18 @@ static void require_sound(const SvMeshFile *file) {
     REQUIRE(faces == file->faces.count && triangles == mesh->triangle_count);
 }
 
+static void require_mendable(SvMeshFile *file) {
+    for (SvIndex i = 0; i < file->mesh.vertex_count; i++)
+        if (sv_length(file->mesh.positions[i]) > 1e6) // placing refuses it
+            return;
+    SvMending mending = sv_mend(&file->arena, &file->mesh, true, NULL);
+    for (SvIndex t = 0; t < mending.mesh.triangle_count; t++)
+        for (int k = 0; k < 3; k++) {
+            const SvIndex *v = mending.mesh.triangles[t].v;
+            REQUIRE(mending.leader[v[k]] == v[k] && v[k] != v[(k + 1) % 3]);
+        }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const paths[] = {"mesh.obj", "mesh.ply", "mesh.off", "mesh.stl"};
     if (size == 0)
@@ -47,6 +61,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     write_input(path, data + 1, size - 1);
     if (is_accepted(sv_mesh_read(path, &file, &error), &error, path)) {
         require_sound(&file);
+        require_mendable(&file);
         if (is_accepted(sv_mesh_file_keep_group(&file, "a", &error), &error, path))
             require_sound(&file);
     }

@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Fuzzes the parsers and the protocol's decoders with clang's libFuzzer, under the sanitizers.
-# usage: tests/fuzz/run.sh [SECONDS [mesh|animation|scene|job|viewer]...]
+# usage: tests/fuzz/run.sh [SECONDS [mesh|animation|scene|pattern|job|viewer]...]
 # The corpus, and any input that fails, stay in build/fuzz.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 seconds=${1:-60}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(mesh animation scene job viewer)
-mkdir -p "$root"/build/fuzz/{mesh,animation,scene,job,viewer}
+((${#targets[@]})) || targets=(mesh animation scene pattern job viewer)
+mkdir -p "$root"/build/fuzz/{mesh,animation,scene,pattern,job,viewer}
 cd "$root/build/fuzz"
 
 seed_meshes() {
@@ -36,6 +36,10 @@ seed_others() {
     printf '\0\0\0\1\0\0\0\2%28s' '' >animation/mdd
     printf 'v 0 0 0\nv 1 1 1\n' >animation/obj
     printf 'a%%01d%%%%' >animation/name
+    cp "$root"/jobs/scenes/skirt.json pattern/skirt
+    printf '%s' '{"pattern":{"panels":{"a":{"vertices":[[0,0],[9,0],[0,9]],"edges":[' \
+        '{"endpoints":[0,1],"curvature":[0.5,0.1]},{"endpoints":[1,2],"curvature":{"type":"cubic",' \
+        '"params":[[0.2,0],[0.7,-0.2]]}},{"endpoints":[2,0]}]}}}}' >pattern/curves
     for scene in "$root"/jobs/scenes/*.yaml; do
         { echo 'cloths.0.material={bend: 1}' && cat "$scene"; } >"scene/$(basename "$scene")"
     done
@@ -46,6 +50,7 @@ seed_others
 # Every word that the parsers look for.
 grep -oh '"[a-z_0-9<]\{1,24\}"' "$root"/src/io/{obj,off,ply,ply_header,stl}.c >mesh.words
 grep -oh '"[a-z_0-9<-]\{1,24\}"' "$root"/src/scene/{keys,document_parse}.c >scene.words
+grep -oh '"[a-z_]\{1,24\}"' "$root"/src/io/sewing_pattern.c >pattern.words
 echo '"POINTCACHE2"' >animation.words
 echo '"SELVEDGE"' | tee job.words >viewer.words
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from inspect_run import inspect
 from run_files import RunFiles
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -55,6 +56,12 @@ def assert_one_message(result: Result, status: int, *phrases: str) -> None:
     assert len(lines) == 1 and lines[0].startswith("selvedge: "), result.stderr
     for phrase in phrases:
         assert phrase in lines[0]
+
+
+def assert_no_crossing(run: RunFiles, every: int = 1) -> None:
+    findings = list(inspect(run, every))
+    assert len(findings) > 1
+    assert [frame for frame, own, body, _ in findings if own or body] == []
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def test_crossings_are_those_that_stop_a_run(selvedge):
     upright = {"sheet": {"vertices": [2, 2]}, "rotate": [90, 0, 0], "translate": [0, 0.1, 1]}
     cloths = [{"mesh": "floor.stl", "translate": [0, 9, 0]}, {**upright, "refine": 1}]
     ball = {"sphere": {"center": [1, 9, -1]}}
-    content = small_scene(cloths=cloths, obstacles=[{"mesh": "floor.stl"}, ball], contact={})
+    content = small_scene(cloths=cloths, obstacles=[{"mesh": "floor.stl"}, ball], contact={"untangle": 0})
     scene = selvedge.scene_file(content)
 
     report = check(selvedge, scene, ranks=2)
@@ -95,4 +95,5 @@ def test_real_exports_have_their_known_faults(selvedge, test_data):
     report = check(selvedge, selvedge.scene_file(scene))
     # 152 edges pass through a triangle, and 8 more meet one at its side, where x = 0.
     assert report["crossings"]["with_obstacles"] == report["crossings"]["count"] == 160
+    assert report["crossings"]["untangled"] and not report["crossings"]["stop_a_run"]
     assert report["obstacles"][0]["likelier_units"] is None

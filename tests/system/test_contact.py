@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import assert_one_message
-from inspect_run import inspect
+from harness import assert_no_crossing, assert_one_message
 from specimens import GRAVITY, PRECONDITIONERS, hang, irregular, saved, scene_of, sheet, turned
 
 RESPONSES = ["implicit", "impulse"]
@@ -13,12 +12,6 @@ BALL = {"sphere": {"center": [0, 0, 0], "radius": 0.25}}
 
 def touching(*cloths, response="implicit", thickness=0.002, **changes):
     return scene_of(*cloths, contact={"response": response, "thickness": thickness}, **changes)
-
-
-def assert_no_crossing(run):
-    findings = list(inspect(run))
-    assert len(findings) > 1
-    assert [frame for frame, own, body, _ in findings if own or body] == []
 
 
 def drop_on_ball(side, **changes):

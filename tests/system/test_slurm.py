@@ -91,7 +91,9 @@ def test_a_cancelled_job_leaves_a_checkpoint_and_stays_cancelled(login, launcher
     login.slurm("scancel", job)
     ending = login.await_end(job)
     assert (ending["JobState"], ending["Restarts"]) == ("CANCELLED", "0")
-    assert "stopped by SIGTERM" in run.summary()["message"]
+    if launcher == "srun":  # Slurm also ends mpirun's daemons, which may take the ranks with them
+        assert "stopped by SIGTERM" in run.summary()["message"]
+    assert list((run.directory / "checkpoint").glob("*.h5"))
 
 
 @LONG

@@ -50,6 +50,9 @@ class RunFiles:
     def triangles(self) -> Indices:
         return read_array(self.directory / "mesh.h5", "triangles").astype(np.int64)
 
+    def owners(self) -> Indices:
+        return read_array(self.directory / "owners.h5", "owners").astype(np.int64).ravel()
+
     def obstacle_triangles(self) -> Indices:
         return read_array(self.directory / "mesh.h5", "obstacle_triangles").astype(np.int64)
 

@@ -27,11 +27,12 @@ function(unit_test name)
 endfunction()
 
 # mesh, scene and io
-foreach(name text mesh obj mesh_formats scene wardrobe scenery mutated_inputs)
+foreach(name text mesh obj mesh_formats pattern scene wardrobe scenery mutated_inputs)
     unit_test(${name} LIBRARIES sv_scene)
 endforeach()
 target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURCE_DIR}/jobs/scenes")
 unit_test(faults LIBRARIES sv_mesh)
+unit_test(mend LIBRARIES sv_mesh)
 unit_test(series LIBRARIES sv_output PkgConfig::HDF5 RANKS 1 5)
 unit_test(batch LIBRARIES sv_batch)
 

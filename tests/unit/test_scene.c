@@ -21,6 +21,12 @@ static void expect_full_cloths(const SvScene *scene) {
     silk.shear = 8;
     assert_memory_equal(&cloth[1].material, &silk, sizeof silk);
     assert_true(!cloth[1].mesh && cloth[1].sheet.size[1] == 3 && cloth[1].sheet.vertices[1] == 5);
+    const SvGroupMaterial *groups = cloth->materials;
+    assert_true(groups[0].material.bend == 3 && groups[0].material.density == 0.1);
+    assert_true(groups[1].material.density == 0.4 && groups[1].material.friction == 0.6);
+    assert_true(!cloth->weld && cloth->uv_scale == 0.5 && cloth->warp == SV_WARP_V);
+    assert_non_null(strstr(sv_rest_file(cloth), "/flat.obj"));
+    assert_true(cloth->seams->vertex_count[0] == 2 && cloth->seams->vertices[1][0] == 2);
     const SvPin *pin = scene->pins;
     assert_int_equal(scene->pin_count, 3);
     assert_true(pin[0].vertex_count == 2 && pin[0].vertices[1] == 2 && pin[0].until == 0.1);
@@ -47,6 +53,8 @@ static void expect_full_scene(const SvScene *scene) {
     assert_true(scene->contact.thickness == 0.002 && scene->solver.tolerance == 1e-10);
     assert_int_equal(scene->solver.preconditioner, SV_PC_BLOCK_JACOBI);
     assert_true(scene->solver.newton_iterations == 3 && scene->solver.newton_tolerance == 0.5);
+    assert_true(scene->contact.untangle == 0 && scene->contact.clearance == 1 &&
+                scene->sewing_speed == 2);
     assert_true(scene->double_output && scene->checkpoint_every == 30);
 }
 
@@ -108,8 +116,14 @@ static void faults_are_named_with_their_line(void **state) {
         {CLOTH("material: {density: -1}"), "s.yaml:3: density must be a number from"},
         {CLOTH("material: {density: 0,2}"), "decimal comma"},
         {CLOTH("material: {stretch: [100, 400], poisson: 0.5}"), "s.yaml:3: poisson is 0.5"},
-        {CLOTH("material: cotton"), "this version of Selvedge lacks material presets"},
-        {CLOTH("rest: uv"), "lacks rest shapes"},
+        {CLOTH("material: coton"),
+         "one of cotton, silk, wool, denim, leather, jersey, not 'coton'"},
+        {CLOTH("rest: uv"), "s.yaml:3: sheets and patterns are flat at rest"},
+        {CLOTH("warp: u"), "its warp runs along x"},
+        {CLOTH("stitches: [{vertices: [0]}]"), "needs the key 'to'"},
+        {"cloths: [{mesh: a.obj, rest: uv, warp: level}]", "along u or v"},
+        {"cloths: [{mesh: a, materials: [{group: b, material: {friction: 1}}]}]",
+         "friction of its own"},
         {CLOTH("mesh: a.obj"), "cannot have both mesh and sheet"},
         {CLOTH("group: a"), "group does not apply to a sheet"},
         {CLOTH("refine: 1.5"), "a whole number"},
@@ -120,7 +134,7 @@ static void faults_are_named_with_their_line(void **state) {
         {CLOTH("pins: [{box: [1, 2]}]"), "2 lists of 3 numbers"},
         {CLOTH("pins: [{group: a, motion: {keys: [{time: 1}, {time: 1}]}}]"), "must increase"},
         {CLOTH("material:"), "s.yaml:3: material has no value"},
-        {"cloths: [{pattern: a.json}]", "lacks sewing patterns"},
+        {"cloths: [{mesh: a.obj, edge_length: 1}]", "edge_length does not apply to a mesh"},
         {SHEET "solver: {integrator: verlet}", "lacks that integrator"},
         {SHEET "novelty: 1\nversion: 2", "s.yaml:3: version is '2', but this version"},
         {SHEET "step: 0,005", "decimal comma"},

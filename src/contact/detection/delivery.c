@@ -70,8 +70,8 @@ static void receive(SvDelivery *delivery, SvForest *forest) {
         *hit = (SvHit){{0},       pair->kind,  {pair->cloth[0], pair->cloth[1]},
                        pair->gap, pair->touch, pair->free};
         for (int i = 0; i < 4; i++)
-            hit->point[i] = (SvIndex)SV_PUSH(
-                forest->points, (SvPoint){pair->start[i], pair->end[i], .id = pair->id[i]});
+            hit->point[i] = (SvIndex)SV_PUSH(forest->points, (SvPoint){pair->start[i], pair->end[i],
+                                                                       .id = (int32_t)pair->id[i]});
         SV_PUSH(delivery->labels, (SvLabel){.hit = hit});
     }
 }

@@ -6,7 +6,8 @@
 
 typedef struct SvPoint {
     SvVec3 start, end, rest;
-    SvGlobal id;
+    int32_t id;      // as in SvPair; a scene's vertices fit
+    float least_gap; // m: where `rest` is only the start, pairs that lie near there still get this
 } SvPoint;
 
 // A feature has one corner more than its value.

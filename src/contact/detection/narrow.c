@@ -18,7 +18,8 @@ typedef struct Batch {
     } path[4][BATCH];
     struct {
         SvVec3 position;
-        double padding;
+        int32_t id;
+        float least_gap;
     } rest[4][BATCH];
     double distance[BATCH], clearance[BATCH], gap[BATCH];
     SvIndex point[BATCH][4];
@@ -86,12 +87,15 @@ SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, bool backward
     SV_ACROSS_LANES
     for (int lane = 0; lane < BATCH; lane++) {
         SvVec3 rest[4];
+        double least = thickness;
 #pragma GCC unroll 4
         for (int k = 0; k < 4; k++) {
             const SvVec3 *at = &batch->rest[k][lane].position;
             rest[k] = (SvVec3){at->x, at->y, at->z};
+            least = SV_MIN(least, (double)batch->rest[k][lane].least_gap);
         }
-        batch->gap[lane] = sv_rest_gap(kind, rest, thickness);
+        double gap = sv_rest_gap(kind, rest, thickness);
+        batch->gap[lane] = gap > 0 ? SV_MAX(gap, least) : 0;
     }
 }
 

@@ -202,7 +202,7 @@ static SvTree plant(Planter planter, SvIndex owned_count) {
     SV_RESERVE(forest->points, forest->points.count + (size_t)mesh->vertex_count);
     for (SvIndex i = 0; i < mesh->vertex_count; i++) {
         SvVec3 rest = mesh->positions[i];
-        SV_PUSH(forest->points, (SvPoint){rest, rest, rest, planter.id[i]});
+        SV_PUSH(forest->points, (SvPoint){rest, rest, rest, (int32_t)planter.id[i], 0});
     }
     SvArena scratch = {0};
     planter.first_point = tree.first_point;
@@ -225,6 +225,24 @@ static SvTree plant(Planter planter, SvIndex owned_count) {
     return tree;
 }
 
+// Layers that merely start close are not neighbours, and are owed their gap. True neighbours are at
+// rest no nearer than the heights of the triangles between them.
+static void set_least_gaps(const SvSubdomain *subdomain, SvPoint *points) {
+    for (SvIndex i = 0; i < subdomain->rest.vertex_count; i++)
+        points[i].least_gap = FLT_MAX;
+    for (SvIndex t = 0; t < subdomain->rest.triangle_count; t++) {
+        const SvVec3 *x = subdomain->blank[t].corner;
+        double longest =
+            fmax(sv_distance(x[0], x[1]), fmax(sv_distance(x[1], x[2]), sv_distance(x[2], x[0])));
+        float gap =
+            (float)(0.5 * sv_length(sv_area_vector(x[0], x[1], x[2])) / fmax(longest, DBL_MIN));
+        for (int k = 0; k < 3; k++) {
+            SvPoint *point = points + subdomain->rest.triangles[t].v[k];
+            point->least_gap = SV_MIN(point->least_gap, gap);
+        }
+    }
+}
+
 SvForest sv_plant_forest(const SvSubdomain *subdomain, const SvMesh *obstacles) {
     SvForest forest = {0};
     SvMesh body = obstacles ? *obstacles : (SvMesh){0};
@@ -239,6 +257,8 @@ SvForest sv_plant_forest(const SvSubdomain *subdomain, const SvMesh *obstacles) 
                                  .id = subdomain->global,
                                  .cloth = subdomain->cloth},
                        subdomain->owned_count);
+    if (subdomain->blank)
+        set_least_gaps(subdomain, forest.points.items + forest.own.first_point);
     SV_RESIZE(forest.fits, forest.leaves.count);
     sv_tree_refit(&forest, &forest.obstacles, subdomain->patch_count);
     sv_tree_refit(&forest, &forest.own, subdomain->patch_count);

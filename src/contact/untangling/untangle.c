@@ -1,6 +1,5 @@
 #include "contact/untangle.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -174,8 +173,6 @@ static bool attempt(Untangler *untangler) {
             idle = 0;
             fewest = count;
         }
-        if (getenv("UT"))
-            fprintf(stderr, "%d:%ld(%d) ", round, count, stalls);
         follow_pushes(untangler, SPREADS[stalls % (int)(sizeof SPREADS / sizeof *SPREADS)],
                       stalls > 0);
     }
