@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "contact/pair.h"
+
 // Relieves a pinched pair locally, at the price of a harder solve around it.
 static const double URGENCY_GROWTH = 4, MOST_URGENCY = 256;
 static const double EXPECTED_LOAD = 0.3; // of a new pair, as a share of its vertices' last
@@ -37,8 +39,8 @@ void sv_active_set_commit(SvActiveSet *set) {
     copy_loaded(&set->committed, &set->current, URGENCY_GROWTH);
 }
 
-void sv_active_set_renew(SvActiveSet *set, bool tenacious) {
-    set->tenacious = tenacious;
+void sv_active_set_renew(SvActiveSet *set, double bracing) {
+    set->bracing = bracing;
     SvConstraints spare = set->previous;
     set->previous = set->current;
     set->current = spare;
@@ -50,7 +52,7 @@ static bool is_contact(const SvConstraint *constraint) {
 }
 
 static void let_go(SvActiveSet *set, const SvConstraint *previous) {
-    if (set->tenacious && previous->held.force > 0 && is_contact(previous)) {
+    if (set->bracing > 0 && previous->held.force > 0 && is_contact(previous)) {
         size_t place = SV_PUSH(set->current, *previous);
         set->current.items[place].urgent = false;
     }
@@ -145,7 +147,29 @@ static void list_terms(SvLinkTerms *terms, const SvConstraint *constraint, const
         }
 }
 
-// The contact forces, in N, that each owned vertex bore before the renewal.
+// A loaded pair's force turns as its vertices move, which the linearisation leaves out. In a tight
+// fold the corrections then overshoot ever further, unless the vertices are tied to their places.
+static void list_braces(SvActiveSet *set, const SvConstraint *constraint, const SvIndex members[4],
+                        SvIndex identity) {
+    double stiffness = set->bracing * constraint->held.force;
+    for (int k = 0; k < 4 && stiffness > 0 && constraint->key.source == SV_FROM_PAIR; k++) {
+        SvGlobal id = constraint->key.id[k];
+        SvLinkTerm brace = {id, id, identity, (float)(stiffness * fabs(constraint->weight[k]))};
+        if (members[k] != SV_NONE)
+            SV_PUSH(set->terms, brace);
+    }
+}
+
+// Of the vertices on the same side of a contact as its k-th.
+static int side_size(const SvConstraintKey *key, int k) {
+    if (key->source == SV_FROM_SHAPE)
+        return key->id[1] == SV_NONE ? 1 : 3;
+    int second = sv_second_side((SvPairKind)key->tag);
+    return k < second ? second : 4 - second;
+}
+
+// The contact forces, in N, that each owned vertex bore before the renewal. They are shared out
+// evenly, because a checkpoint keeps no weights.
 static const double *earlier_loads(SvActiveSet *set, const SvGhosts *owned) {
     double *loads = SV_NEW(&set->arena, double, owned->owned_count);
     for (size_t c = 0; c < set->previous.count; c++) {
@@ -153,7 +177,7 @@ static const double *earlier_loads(SvActiveSet *set, const SvGhosts *owned) {
         for (int k = 0; k < 4 && is_contact(earlier); k++) {
             SvGlobal i = earlier->key.id[k] - owned->first;
             if (i >= 0 && i < owned->owned_count)
-                loads[i] += fabs(earlier->weight[k]) * earlier->held.force;
+                loads[i] += earlier->held.force / side_size(&earlier->key, k);
         }
     }
     return loads;
@@ -180,6 +204,7 @@ void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_s
     double *member_mobility = SV_NEW(&set->arena, double, set->vertices.count);
     SvVec3 *member_forces = SV_NEW(&set->arena, SvVec3, set->vertices.count);
     SvBlock *stiffnesses = SV_NEW(&set->arena, SvBlock, set->current.count + 1);
+    stiffnesses[set->current.count] = sv_round_block(sv_exact_block(sv_isotropic(1)));
     const double *loads = earlier_loads(set, &matrix->layout.numbering);
     sv_selection_gather(&set->vertices, sizeof *mobility, mobility, member_mobility);
     for (size_t c = 0; c < set->current.count; c++) {
@@ -194,6 +219,7 @@ void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_s
         set->forces[c] = reaction.force;
         stiffnesses[c] = sv_round_block(sv_exact_block(reaction.stiffness));
         list_terms(&set->terms, constraint, members, (SvIndex)c);
+        list_braces(set, constraint, members, (SvIndex)set->current.count);
         for (int k = 0; k < 4; k++)
             if (members[k] != SV_NONE)
                 member_forces[members[k]] =

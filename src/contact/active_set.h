@@ -10,9 +10,9 @@ typedef SV_LIST(SvConstraint) SvConstraints;
 // Zero-initialised, it is empty.
 typedef struct SvActiveSet {
     SvConstraints current;
-    SvConstraints previous; // while `current` is being renewed
-    size_t cursor;          // into `previous`
-    bool tenacious;
+    SvConstraints previous;  // while `current` is being renewed
+    size_t cursor;           // into `previous`
+    double bracing;          // 1/m: a pair's stiffness against any correction, per unit of its load
     SvConstraints committed; // as the last step left them
 
     // Of the iteration under way.
@@ -32,9 +32,9 @@ void sv_active_set_restore(SvActiveSet *set);
 void sv_active_set_commit(SvActiveSet *set);
 
 // Empties the set, for constraints to be offered in the order of their keys. Each gets the
-// multipliers that it had before, and is kept if it is active. A `tenacious` set also keeps, as
-// they were, the loaded contacts that are not renewed. Close it after the last offer.
-void sv_active_set_renew(SvActiveSet *set, bool tenacious);
+// multipliers that it had before, and is kept if it is active. With any `bracing` the set also
+// keeps, as they were, the loaded contacts that are not renewed. Close it after the last offer.
+void sv_active_set_renew(SvActiveSet *set, double bracing);
 void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint);
 void sv_active_set_close(SvActiveSet *set);
 

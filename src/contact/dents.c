@@ -8,7 +8,7 @@
 enum { MOST_ROUNDS = 8, SWEEPS = 12 };
 
 static const double CLEARANCE_PER_THICKNESS = 5; // room for four layers at their full gaps
-static const double HEALING_SECONDS = 0.04;      // in which a dent fades to 1/e
+static const double HEALING_SECONDS = 0.04;      // in which a dent plus a clearance fades to 1/e
 
 // As shares of the gap: how much nearer a pair may end than it should, and the rest gap below which
 // it belongs to a crease or a joint of the model, which must be free to work.
@@ -122,8 +122,8 @@ void sv_dent(SvDents *dents, SvObstacleShape start, SvObstacleShape end, double 
     double fading = exp(-seconds / HEALING_SECONDS);
     for (SvIndex i = 0; i < dents->mesh.vertex_count; i++) {
         SvVec3 dent = sv_sub(start.dented[i], start.posed[i]);
-        bool healed = sv_length(dent) < 1e-2 * dents->clearance * (1 - fading);
-        end.dented[i] = sv_add_scaled(end.posed[i], healed ? 0 : fading, dent);
+        double depth = sv_length(dent), left = fading * depth - (1 - fading) * dents->clearance;
+        end.dented[i] = sv_add_scaled(end.posed[i], left > 0 ? left / depth : 0, dent);
     }
     sv_vertex_normals(&dents->mesh, start.posed, dents->normals);
     bool tight = true;

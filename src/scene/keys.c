@@ -172,7 +172,7 @@ static const SvSection pin_section = {
 };
 
 // Contact knows a surface by its cloth, so all of a cloth's materials have its friction.
-static SvStatus share_friction(const SvNode *map, SvCloth *cloth, SvError *error) {
+static SvStatus finish_groups(const SvNode *map, SvCloth *cloth, SvError *error) {
     for (int m = 0; m < cloth->material_count; m++) {
         const SvNode *item = sv_node_find(map, "materials")->entries[m].value;
         const SvNode *material = sv_node_find(item, "material");
@@ -183,6 +183,8 @@ static SvStatus share_friction(const SvNode *map, SvCloth *cloth, SvError *error
                              "a group cannot have a friction of its own; set the cloth's, or make "
                              "the group a cloth");
         *own = cloth->material.friction;
+        if (cloth->materials[m].material.strain_limit == 0) // as after a preset
+            cloth->materials[m].material.strain_limit = cloth->material.strain_limit;
     }
     return SV_OK;
 }
@@ -199,7 +201,7 @@ static SvStatus finish_cloth(const SvNode *map, void *record, SvError *error) {
     if (sv_rests_on_uvs(cloth) && cloth->warp == SV_WARP_LEVEL)
         return sv_refuse(error, sv_node_find(map, "warp")->origin,
                          "with rest: uv the warp runs along u or v; choose one of those");
-    return share_friction(map, cloth, error);
+    return finish_groups(map, cloth, error);
 }
 
 static const SvCloth default_cloth = {

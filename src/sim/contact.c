@@ -106,7 +106,14 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
     return SV_OK;
 }
 
-SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial, bool tenacious,
+// Most steps are done after two iterations. In the others, contacts that come and go or turn to and
+// fro would make the iteration cycle, so they are held ever more firmly.
+static double bracing_after(int iterations, double thickness) {
+    const double lever = 30; // in thicknesses
+    return SV_MAX(iterations - 2, 0) / (lever * thickness);
+}
+
+SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial, int iterations,
                             SvError *error) {
     SvSystem *system = contact->system;
     if (!contact->constrains)
@@ -116,7 +123,7 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *tr
     sv_stage_end(&system->watch);
 
     contact->findings = sv_no_findings();
-    sv_active_set_renew(&contact->set, tenacious);
+    sv_active_set_renew(&contact->set, bracing_after(iterations, system->scene->contact.thickness));
     if (system->scene->contact.response == SV_RESPONSE_IMPLICIT)
         SV_TRY(offer_touches(contact, loads, trial, error));
 

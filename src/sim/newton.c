@@ -2,7 +2,6 @@
 
 enum {
     MOST_ITERATIONS = 40,
-    FIRST_TENACIOUS = 3,  // from here on, contacts that come and go would make the iteration cycle
     MOST_TIGHTENINGS = 8, // iterations that are spent on gaps which are merely narrow
     MOST_HALVINGS = 12
 };
@@ -197,7 +196,7 @@ SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
     Progress progress = {0};
     double tolerance = 0; // m/s
     extrapolate_forces(newton);
-    SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, false, error));
+    SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial, 0, error));
     int fewest = friction_is_handed_on(newton) ? 2 : 1;
     for (int iteration = 1; iteration <= most; iteration++) {
         SV_TRY(correct(newton, error));
@@ -210,8 +209,8 @@ SvStatus sv_newton_solve(SvNewton *newton, SvError *error) {
             break;
         bool small = speed <= tolerance;
         SV_TRY(follow(newton, &descent, speed, small, error));
-        SV_TRY(sv_contact_inspect(newton->contact, &newton->loads, newton->trial,
-                                  iteration >= FIRST_TENACIOUS, error));
+        SV_TRY(
+            sv_contact_inspect(newton->contact, &newton->loads, newton->trial, iteration, error));
         if ((capped || small) && iteration >= fewest && findings->blocked == 0 &&
             (findings->tight == 0 || iteration >= MOST_TIGHTENINGS))
             return SV_OK;

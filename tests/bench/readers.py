@@ -41,6 +41,13 @@ def obj(size: int) -> bytes:
     return fill(size, b"v 0.123456 -1.234567 2.345678\nvt 0.25 0.75\n" * 3 + b"f 1/1 2/2 3/3\n" * 6)
 
 
+def pattern(size: int) -> bytes:
+    """One panel with ever more edges."""
+    edges = fill(size // 16, b'{"endpoints": [0, 1]}, {"endpoints": [1, 0]}, ')[:-2]
+    panel = b'{"vertices": [[0, 0], [1, 0]], "edges": [' + edges + b"]}"
+    return b'{"pattern": {"panels": {"a": ' + panel + b"}}}"
+
+
 FACET = b"facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\n"
 FILES: dict[str, Callable[[int], bytes]] = {
     "plain.obj": obj,
@@ -63,6 +70,7 @@ FILES: dict[str, Callable[[int], bytes]] = {
     ),
     "text.stl": lambda size: b"solid\n" + fill(size, FACET) + b"endsolid\n",
     "binary.stl": stl,
+    "edges.pattern": pattern,
     "pins.yaml": lambda size: (
         b"cloths: [{mesh: absent, pins: [{vertices: [" + fill(size // 16, b"12345, ") + b"0]}]}]"
     ),
@@ -73,7 +81,8 @@ FILES: dict[str, Callable[[int], bytes]] = {
 def seconds(program: Path, path: Path, content: bytes) -> float:
     path.write_bytes(content)
     if path.suffix != ".yaml":
-        path.with_suffix(".json").write_text(f"cloths: [{{mesh: {path.name}, group: absent}}]")
+        cloth = "pattern: {}" if path.suffix == ".pattern" else "mesh: {}, group: absent"
+        path.with_suffix(".json").write_text(f"cloths: [{{{cloth.format(path.name)}}}]")
         path = path.with_suffix(".json")
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run([program, "check", path], capture_output=True, check=False)

@@ -56,7 +56,9 @@ def test_crossings_are_those_that_stop_a_run(selvedge):
     upright = {"sheet": {"vertices": [2, 2]}, "rotate": [90, 0, 0], "translate": [0, 0.1, 1]}
     cloths = [{"mesh": "floor.stl", "translate": [0, 9, 0]}, {**upright, "refine": 1}]
     ball = {"sphere": {"center": [1, 9, -1]}}
-    content = small_scene(cloths=cloths, obstacles=[{"mesh": "floor.stl"}, ball], contact={"untangle": 0})
+    content = small_scene(
+        cloths=cloths, obstacles=[{"mesh": "floor.stl"}, ball], contact={"untangle": 0}
+    )
     scene = selvedge.scene_file(content)
 
     report = check(selvedge, scene, ranks=2)

@@ -78,7 +78,10 @@ def test_faulty_faces_cost_no_iterations(selvedge, tmp_path):
     new = len(points) + np.arange(80)[:, None]
     thirds = [np.where(np.arange(3) == k, new, triangles[chosen]) for k in range(3)]
     kept = np.delete(triangles, chosen, axis=0)
-    spoiled = np.vstack([points, added]), np.vstack([kept[::2, ::-1], kept[1::2], kept[:9], *thirds])
+    spoiled = (
+        np.vstack([points, added]),
+        np.vstack([kept[::2, ::-1], kept[1::2], kept[:9], *thirds]),
+    )
     runs = [
         selvedge.run(scene_of(saved(tmp_path, mesh, pins=[{"vertices": [0, 20]}]), contact={}))
         for mesh in (clean, spoiled)
@@ -111,7 +114,10 @@ def test_cloth_returns_to_its_rest_shape(selvedge, tmp_path, rest, model, ranks)
     cloth.update(model=model, refine=1, material={"bend": 1}, rotate=[10, 20, 30])
     run = selvedge.run(scene_of(cloth, gravity=[0, 0, 0], **SETTLING), ranks=ranks)
     spans = [np.linalg.norm(x[:49, None] - x[:49], axis=2) for x in (run.positions(), points)]
-    assert np.abs(spans[0] - spans[1]).max() < (1e-3 if model == "fem" else 0.02)
+    errors = np.abs(spans[0] - spans[1])
+    if model == "springs":  # which have no stiffness left when they are nearly flat
+        errors = errors[triangles, np.roll(triangles, 1, axis=1)] / 5
+    assert errors.max() < 1e-3
 
 
 def test_a_curved_rest_mesh_curls_flat_cloth(selvedge, tmp_path):
@@ -134,7 +140,7 @@ def test_uvs_in_a_unit_of_length_are_kept_and_others_scaled(selvedge, tmp_path, 
 
 def lengthening(selvedge, cloth, points):
     """Of a strip 1 m long that hangs along x."""
-    cloth = {**cloth, "pins": [pin(points[:, 0] == -0.5)]}
+    cloth = {**cloth, "pins": [{"box": [[-1, -1, -1], [-0.5, 1, 1]]}]}
     frames = selvedge.run(scene_of(cloth, gravity=[GRAVITY, 0, 0], **SETTLING), ranks=2).frames()
     return (frames[-1] - frames[0])[np.flatnonzero(points[:, 0] == 0.5), 0].mean()
 
@@ -142,7 +148,9 @@ def lengthening(selvedge, cloth, points):
 @pytest.mark.parametrize(("warp", "stretch"), [("u", 600), ("v", 1500), ("level", 1500)])
 def test_the_warp_follows_the_uvs(selvedge, tmp_path, warp, stretch):
     mesh = irregular(21, 5, (1, 0.2))
-    cloth = textured(tmp_path, mesh, mesh[0][:, [2, 0]], warp=warp, material={"stretch": [1500, 600]})
+    cloth = textured(
+        tmp_path, mesh, mesh[0][:, [2, 0]], warp=warp, material={"stretch": [1500, 600]}
+    )
     expected = DENSITY * GRAVITY / (2 * stretch)
     assert lengthening(selvedge, cloth, mesh[0]) == pytest.approx(expected, rel=0.01)
 

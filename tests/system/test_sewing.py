@@ -82,7 +82,9 @@ def test_a_pattern_is_sewn_round_its_figure_and_worn(selvedge):
     assert end[:, 1].max() > start[:, 1].max() - 0.15
     # Each vertex on a side of the front has its mirror image on the back.
     half = len(start) // 2
-    front = np.flatnonzero(np.linalg.norm(end[:half, None] - end[half:], axis=2).min(axis=1) < 0.003)
+    front = np.flatnonzero(
+        np.linalg.norm(end[:half, None] - end[half:], axis=2).min(axis=1) < 0.003
+    )
     assert len(front) >= 2 * 14
     result = selvedge.command("export", run.directory, "-o", "last.obj", "--frames=-1", "-q")
     assert (result.returncode, result.stderr) == (0, "")

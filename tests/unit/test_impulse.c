@@ -42,10 +42,11 @@ static void build_rig(Rig *rig, SvWardrobe wardrobe, const SvObstacle *obstacle,
     for (SvIndex i = 0; i < rig->floor.vertex_count; i++)
         rig->floor.positions[i].y = rig->obstacle.point.y;
     const SvSubdomain *subdomain = &rig->subdomain;
-    rig->obstacles = (SvObstacles){&rig->scene,
-                                   {.obstacle = SV_NEW(arena, int32_t, rig->floor.vertex_count)},
-                                   {rig->floor.positions, rig->pose},
-                                   {rig->floor.positions, rig->pose + 1}};
+    rig->obstacles =
+        (SvObstacles){.scene = &rig->scene,
+                      .scenery = {.obstacle = SV_NEW(arena, int32_t, rig->floor.vertex_count)},
+                      .start = {.positions = rig->floor.positions, .poses = rig->pose},
+                      .end = {.positions = rig->floor.positions, .poses = rig->pose + 1}};
     rig->world = (SvImpulseWorld){
         subdomain, &rig->obstacles, sv_detector_create(subdomain, &rig->floor, THICKNESS, true),
         sv_shapes_create(subdomain, &rig->obstacle, obstacle != NULL, THICKNESS)};
