@@ -63,6 +63,10 @@ static double bevelled_gap(double gap, double slant) {
     return gap * (1 - fmin(slant, DEEPEST_BEVEL));
 }
 
+static bool is_slippery(const SvTouches *touches, int32_t cloth) {
+    return touches->slippery && cloth != SV_NONE && touches->slippery[cloth];
+}
+
 static void offer_pair(const SvTouches *touches, const SvPair *pair) {
     const SvScene *scene = touches->obstacles->scene;
     SvVec3 stopped[4];
@@ -79,9 +83,10 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
         bool is_cloth = pair->cloth[side] != SV_NONE;
         touch.materials[side] = &scene->cloths[pair->cloth[is_cloth ? side : !side]].material;
     }
+    bool slips = is_slippery(touches, pair->cloth[0]) || is_slippery(touches, pair->cloth[1]);
     SvConstraint constraint = {.key = {.source = SV_FROM_PAIR, .tag = (int)pair->kind},
                                .normal = normal,
-                               .friction = sv_pair_friction(touches->obstacles, pair),
+                               .friction = slips ? 0 : sv_pair_friction(touches->obstacles, pair),
                                .slip = sv_sub(end, sv_weighted(closest.weight, pair->start)),
                                .standby = touch.end_distance < touch.gap &&
                                           sv_lies_beyond_stop(touches->stops, pair)};
@@ -121,7 +126,8 @@ static void offer_shape(const SvTouches *touches, int32_t cloth, const SvShapePa
     SvVec3 onward = sv_shape_displacement(pose, pose_end, surface);
     SvVec3 carried = sv_sub(onward, sv_shape_displacement(pose, pose_start, surface));
     constraint.normal = nearest.normal;
-    constraint.friction = sv_obstacle_friction(scene, cloth, contact->obstacle);
+    constraint.friction =
+        is_slippery(touches, cloth) ? 0 : sv_obstacle_friction(scene, cloth, contact->obstacle);
     constraint.slip = sv_sub(sv_sub(end, start), carried);
 
     Touch touch = {.gap = contact->gap,

@@ -19,6 +19,7 @@ typedef struct SvTouches {
     SvFindings *findings;
     SvStops *stops; // scratch
     double step_size;
+    const bool *slippery; // per cloth: it has no friction; or NULL
 } SvTouches;
 
 // Offer these in this order.

@@ -126,7 +126,7 @@ SvStatus sv_describe_crossings(const SvScene *scene, json_t **section, SvError *
         SV_TRY(survey(scene, &freed, error));
     bool stop = stops_a_run(&scene->contact, &freed);
     *section = json_pack("{sI sI sI sI sb sb so}", "count",
-                         (json_int_t)(given.own + given.mutual + given.obstructed), "self",
+                         ((json_int_t)given.own + given.mutual + given.obstructed), "self",
                          (json_int_t)given.own, "between_cloths", (json_int_t)given.mutual,
                          "with_obstacles", (json_int_t)given.obstructed, "untangled",
                          tangled && !stop, "stop_a_run", stop, "places", describe_spots(&given));

@@ -97,8 +97,13 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
     if (!finite)
         return sv_report_unbounded(error);
 
-    SvTouches touches = {obstacles, &contact->set, &contact->findings, &contact->stops,
-                         loads->step_size};
+    SvTouches touches = {
+        obstacles,
+        &contact->set,
+        &contact->findings,
+        &contact->stops,
+        loads->step_size,
+        sv_cloths_being_sewn(&contact->sewing, loads->start->time + loads->step_size)};
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     sv_offer_pairs(&touches, pairs);
     sv_offer_shapes(&touches, system->subdomain, &shape_path, contacts);

@@ -8,9 +8,10 @@
 static const double CLOSED_LENGTH = 1.5, GIVE = 0.5;
 
 // A seam that a body holds open stretches the cloth beside it by no more than about this.
-static const double MOST_STRAIN = 0.15;
+static const double MOST_STRAIN = 0.3;
 
 static const double SEWING_DRAG = 20; // 1/s
+static const double SETTLING_SECONDS = 0.1;
 
 typedef struct SvThread {
     SvConstraintKey key;
@@ -108,12 +109,26 @@ void sv_sewing_destroy(SvSewing *sewing) {
     sv_arena_free(&sewing->arena);
 }
 
+const bool *sv_cloths_being_sewn(const SvSewing *sewing, double end_time) {
+    return end_time < sewing->closing_time + SETTLING_SECONDS ? sewing->open : NULL;
+}
+
 void sv_sewing_set_climates(const SvSewing *sewing, double end_time, SvClimate *climates) {
     const SvScene *scene = sewing->scene;
+    const bool *floating = sv_cloths_being_sewn(sewing, end_time);
     for (int c = 0; c < scene->cloth_count; c++)
-        climates[c] = end_time < sewing->closing_time && sewing->open[c]
-                          ? (SvClimate){.drag = scene->drag + SEWING_DRAG}
-                          : (SvClimate){scene->gravity, scene->drag};
+        climates[c] = floating && floating[c] ? (SvClimate){.drag = scene->drag + SEWING_DRAG}
+                                              : (SvClimate){scene->gravity, scene->drag};
+}
+
+double sv_widest_seam(SvSewing *sewing, MPI_Comm comm, const SvVec3 *x) {
+    if (!sewing->present)
+        return -1;
+    double widest = 0;
+    sv_selection_gather(&sewing->vertices, sizeof *x, x, sewing->end);
+    for (SvIndex k = 0; k < sewing->count; k++)
+        widest = fmax(widest, sv_length(span_of(&sewing->threads[k], sewing->end)));
+    return sv_global_max(comm, widest);
 }
 
 // All threads close at the same time. One that was held up catches up at twice the speed.

@@ -23,9 +23,16 @@ typedef struct SvSewing {
 SvSewing sv_sewing_create(const SvSystem *system, const SvState *start);
 void sv_sewing_destroy(SvSewing *sewing);
 
+// A flag per cloth, or NULL for none. Such cloth has no friction, which would trap folds in its
+// seams. Not collective.
+const bool *sv_cloths_being_sewn(const SvSewing *sewing, double end_time);
+
 // Panels would fall before they were joined, so until then they float in a thick air. Not
 // collective.
 void sv_sewing_set_climates(const SvSewing *sewing, double end_time, SvClimate *climates);
+
+// The length of the longest stitch, or -1 if there are none.
+double sv_widest_seam(SvSewing *sewing, MPI_Comm comm, const SvVec3 *x);
 
 // Comes after all other constraints.
 void sv_offer_stitches(SvSewing *sewing, const SvLoads *loads, const SvVec3 *trial,

@@ -38,6 +38,8 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
                                            "time", summary->time));
     json_object_set_new(json, "resumes", json_integer(summary->resumes));
     json_object_update_new(json, sv_step_log_totals(summary->log));
+    if (summary->widest_seam >= 0)
+        json_object_set_new(json, "widest_seam", json_real(summary->widest_seam));
     sv_timing_describe(&summary->timing, json);
     sv_balance_describe(&summary->balance, json);
     json_object_set_new(json, "oversubscribed", json_boolean(facts->crowded));
@@ -75,6 +77,8 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
     if (summary->log->most_contacts > 0)
         printf("up to %.0f contacts, smallest gap %.3g mm\n", summary->log->most_contacts,
                1000 * summary->log->smallest_gap);
+    if (summary->widest_seam >= 0)
+        printf("seams closed to %.3g mm\n", 1000 * summary->widest_seam);
     if (summary->frames > 0)
         printf("%d frame%s in %s/%s\n", summary->frames, plural(summary->frames), directory,
                sv_surface_names(SV_SURFACE_CLOTH).index);

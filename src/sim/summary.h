@@ -16,6 +16,7 @@ typedef struct SvSummary {
     const SvStepLog *log;
     SvTiming timing;
     SvBalance balance;
+    double widest_seam; // m; negative without stitches
     double peak_memory; // of the largest rank, in bytes
 } SvSummary;
 

@@ -11,7 +11,6 @@ from specimens import (
     grid_points,
     irregular,
     largest_distance,
-    pin,
     saved,
     scene_of,
     triangulated,

@@ -36,6 +36,7 @@ def test_a_seam_is_drawn_shut_and_then_bears_the_weight(selvedge, ranks, refine,
     gaps = [distances_to_line(x[upper], x[lower]).max() for x in frames]
     assert gaps[1] == pytest.approx(0.06 - 0.5 * 0.04, abs=0.003)
     assert max(gaps[4:]) < 1.5 * CLOSED
+    assert gaps[-1] - 1e-6 < run.summary()["widest_seam"] < 1.5 * CLOSED
     assert np.abs(frames[2, :, 1]).max() < 0.003, "nothing falls before it is sewn"
     assert frames[:, :, 1].min() < -0.25
     if response != "none":
