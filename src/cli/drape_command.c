@@ -13,7 +13,7 @@ enum { OUTPUT, EDGE, SET, THREADS, OVERWRITE, JSON };
 
 static const Flag FLAGS[] = {
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the specimen, its scene and the run"},
-    [EDGE] = {"--edge", NULL, "MM", "the length of the mesh's edges (default 4)"},
+    [EDGE] = {"--edge", NULL, "MM", "the typical length of the mesh's edges (default 4)"},
     [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, such as cloths.0.refine=1"},
     [THREADS] = {"--threads", NULL, "N", "threads per rank (default: the rank's own cores)"},
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the test in DIR"},

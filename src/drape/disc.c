@@ -8,13 +8,26 @@ typedef struct Ring {
     double phase;     // of the first, in turns
 } Ring;
 
+static const double OVERHANG = SV_SPECIMEN_RADIUS - SV_SUPPORT_RADIUS;
+
+// No specimen is quite flat. Without these waves of its own, the mesh's flaws would choose the
+// folds.
+static double waviness(double radius, double angle) {
+    const double height = 0.0003; // m, of each wave at the edge
+    double out = fmax(radius - SV_SUPPORT_RADIUS, 0) / OVERHANG, sum = 0;
+    for (int folds = 5; folds <= 10; folds++)
+        sum += cos(folds * angle + folds * folds);
+    return height * out * out * sum;
+}
+
 static Ring write_ring(FILE *out, Ring inner, double radius, double length) {
     // The golden ratio keeps the rings from lining up, which would favour some folds.
     Ring ring = {inner.first + inner.count, (int)fmax(6, round(2 * M_PI * radius / length)), 0};
     ring.phase = fmod(inner.phase + 0.618034 / ring.count, 1.0 / ring.count);
     for (int k = 0; k < ring.count; k++) {
         double angle = 2 * M_PI * (ring.phase + (double)k / ring.count);
-        fprintf(out, "v %.9f 0 %.9f\n", radius * cos(angle), -radius * sin(angle));
+        fprintf(out, "v %.9f %.9f %.9f\n", radius * cos(angle), waviness(radius, angle),
+                -radius * sin(angle));
     }
     return ring;
 }
@@ -33,21 +46,23 @@ static void write_band(FILE *out, Ring inner, Ring outer) {
 }
 
 void sv_write_disc(FILE *out, double length) {
-    const double overhang = SV_SPECIMEN_RADIUS - SV_SUPPORT_RADIUS, spacing = length * sqrt(3) / 2;
+    // The cloth bends most sharply at the rim of the support, so the edges are shortest there.
+    const double finest = 0.5 * length, coarsest = 1.25 * length, per_edge = sqrt(3) / 2;
     Ring inner = {1, 1, 0};
     fputs("v 0 0 0\ng support\n", out);
-    // Only the rim of the support bears on the drape, so its rings are finest there.
-    int rings = (int)ceil(sqrt(SV_SUPPORT_RADIUS / spacing));
+    int rings = (int)ceil(sqrt(SV_SUPPORT_RADIUS / (per_edge * finest)));
     for (int k = rings - 1; k >= 0; k--) {
         Ring outer = write_ring(out, inner, SV_SUPPORT_RADIUS * (1 - pow((double)k / rings, 2)),
-                                length * (1 + k));
+                                finest * (1 + k));
         write_band(out, inner, outer);
         inner = outer;
     }
     fputs("g overhang\n", out);
-    rings = (int)ceil(overhang / spacing);
+    double slope = (coarsest - finest) / OVERHANG;
+    rings = (int)ceil(log(coarsest / finest) / (per_edge * slope));
     for (int k = 1; k <= rings; k++) {
-        Ring outer = write_ring(out, inner, SV_SUPPORT_RADIUS + overhang * k / rings, length);
+        double edge = finest * pow(coarsest / finest, (double)k / rings);
+        Ring outer = write_ring(out, inner, SV_SUPPORT_RADIUS + (edge - finest) / slope, edge);
         write_band(out, inner, outer);
         inner = outer;
     }

@@ -100,7 +100,7 @@ static void a_diverged_cloth_can_still_be_sent(void **state) {
     sv_put_frame_part(&bytes, &part);
     sv_end_message(&bytes, place);
     assert_int_equal(decode_replies(bytes.items, bytes.count, &snapshot), 3);
-    assert_near(snapshot.cloth.positions[1].x, 0.5, 1e-15);
+    assert_near(snapshot.cloth.positions ? snapshot.cloth.positions[1].x : NAN, 0.5, 1e-15);
     sv_snapshot_free(&snapshot);
     free(bytes.items);
     sv_arena_free(&part.arena);
