@@ -180,8 +180,10 @@ static SvStatus read_seam(const Reader *reader, const json_t *stitch, const json
         const json_t *side = json_array_get(stitch, k);
         const char *name = json_string_value(json_object_get(side, "panel"));
         const json_t *entry = name ? json_object_get(panels, name) : NULL;
-        if (!entry)
+        if (!name)
             return refuse(reader, "each of its two sides must name one of the panels");
+        if (!entry)
+            return refuse(reader, "there is no panel '%.200s'", name);
         const SvPanel *panel =
             &pattern->panels[json_integer_value(json_object_get(entry, "number"))];
         int edge = index_in(json_object_get(side, "edge"), (size_t)panel->edge_count);

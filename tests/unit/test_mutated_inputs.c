@@ -5,8 +5,10 @@
 #include "scene/scenery.h"
 #include "scene/wardrobe.h"
 
-static const char mesh[] = "o 1.5\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 1 0.5 0\nv 0 2e0 \\\n 0 1 1 1\n"
-                           "g hem left\nf 1/1/1 2/2/2 3/3/3 4/4/4 5/5/5\ng\nf -1//1 -2//1 -3//1\n";
+static const char mesh[] =
+    "o 1.5\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 1 0.5 0\nv 0 2e0 \\\n 0 1 1 1\n"
+    "vt 0 0\nvt 1 0\nvt 1 1\nvt .5 .2\nvt 0 1\n"
+    "g hem left\nf 1/1/1 2/2/2 3/3/3 4/4/4 5/5/5\ng cuff\nf -1//1 -2//1 -3//1\n";
 
 static size_t random_below(uint64_t *seed, size_t bound) {
     return (size_t)random_between(seed, 0, (double)bound);
@@ -94,6 +96,7 @@ static void damaged_inputs_are_sound_or_refused(void **state) {
     long trials = wanted ? strtol(wanted, NULL, 10) : 1500, accepted = 0;
     uint64_t seed = 4;
     write_file("m0.obj", mesh);
+    write_file("flat.obj", mesh);
     for (long trial = 0; trial < trials; trial++) {
         int mutations = 1 + (int)random_below(&seed, 3);
         write_mutant(&seed, "s.yaml", full_scene, trial % 3 == 0 ? mutations : 0);
