@@ -83,7 +83,7 @@ static void faults_are_named(void **state) {
         {"[0,5, 0,3]", SIDE_SEAM, 0.1, "panel 'a': edge 0: a control point must be"},
         {"{\"type\": \"spiral\"}", SIDE_SEAM, 0.1, "quadratic, cubic or circle"},
         {"[0.5, 3]", SIDE_SEAM, 0.03, "panel 'a' has an outline that crosses itself"},
-        {"null", "{\"panel\": \"c\", \"edge\": 0}", 0.1, "stitch 0: each of its two sides"},
+        {"null", "{\"panel\": \"c\", \"edge\": 0}", 0.1, "stitch 0: there is no panel 'c'"},
         {"null", "{\"panel\": \"b\", \"edge\": 4}", 0.1, "4 edges, from 0"},
         {"null", SIDE_SEAM, 0.001, "over 1024 edges"},
         {"null", SIDE_SEAM, 1e-9, "raise edge_length"}};
