@@ -49,10 +49,11 @@ void sv_selection_gather(const SvSelection *selection, size_t size, const void *
     sv_halo_end(selection->halo);
 }
 
-void sv_selection_add(const SvSelection *selection, const SvVec3 *values, SvVec3 *owned) {
+void sv_selection_add(const SvSelection *selection, int width, const double *values,
+                      double *owned) {
     for (SvIndex k = 0; k < selection->near_count; k++)
-        owned[selection->near[k]] = sv_add(owned[selection->near[k]], values[k]);
-    sv_halo_begin_add(selection->halo, 3, (const double *)(values + selection->near_count),
-                      (double *)owned);
+        for (int c = 0; c < width; c++)
+            owned[(size_t)width * (size_t)selection->near[k] + (size_t)c] += *values++;
+    sv_halo_begin_add(selection->halo, width, values, owned);
     sv_halo_end(selection->halo);
 }

@@ -25,7 +25,7 @@ void sv_selection_destroy(SvSelection *selection);
 void sv_selection_gather(const SvSelection *selection, size_t size, const void *owned,
                          void *gathered);
 
-// Adds each member's vector to its owner's.
-void sv_selection_add(const SvSelection *selection, const SvVec3 *values, SvVec3 *owned);
+// Adds each member's `width` numbers to its owner's.
+void sv_selection_add(const SvSelection *selection, int width, const double *values, double *owned);
 
 #endif

@@ -99,18 +99,23 @@ double sv_active_set_lost_friction(const SvActiveSet *set) {
     return most_friction(&set->previous) - most_friction(&set->current);
 }
 
+// Those of the current constraints, and then those of the previous ones.
 static void select_vertices(SvActiveSet *set, const SvLayout *layout) {
-    size_t count = set->current.count;
+    size_t count = set->current.count, mentions = 4 * (count + set->previous.count);
     sv_selection_destroy(&set->vertices);
     sv_arena_recycle(&set->arena);
-    SvGlobal *ids = SV_NEW(&set->arena, SvGlobal, 4 * count);
+    SvGlobal *ids = SV_NEW(&set->arena, SvGlobal, mentions);
     for (size_t k = 0; k < 4 * count; k++) {
         const SvConstraint *constraint = &set->current.items[k / 4];
         ids[k] = fabs(constraint->weight[k % 4]) > 1e-12 ? constraint->key.id[k % 4] : SV_NONE;
     }
-    set->members = SV_NEW(&set->arena, SvIndex, 4 * count);
+    for (size_t k = 4 * count; k < mentions; k++) {
+        const SvConstraint *earlier = &set->previous.items[k / 4 - count];
+        ids[k] = is_contact(earlier) && earlier->held.force > 0 ? earlier->key.id[k % 4] : SV_NONE;
+    }
+    set->members = SV_NEW(&set->arena, SvIndex, mentions);
     set->vertices = sv_selection_create(&set->arena, layout->comm, layout->rank_start, ids,
-                                        4 * count, set->members);
+                                        mentions, set->members);
     set->forces = SV_NEW(&set->arena, SvVec3, count);
     set->moves = SV_NEW(&set->arena, SvVec3, count);
 }
@@ -148,16 +153,23 @@ static void list_terms(SvLinkTerms *terms, const SvConstraint *constraint, const
 }
 
 // A loaded pair's force turns as its vertices move, which the linearisation leaves out. In a tight
-// fold the corrections then overshoot ever further, unless the vertices are tied to their places.
+// fold the corrections then overshoot ever further, unless the vertices are tied to each other.
+// Tied to their places instead, they would lose momentum.
 static void list_braces(SvActiveSet *set, const SvConstraint *constraint, const SvIndex members[4],
                         SvIndex identity) {
-    double stiffness = set->bracing * constraint->held.force;
-    for (int k = 0; k < 4 && stiffness > 0 && constraint->key.source == SV_FROM_PAIR; k++) {
-        SvGlobal id = constraint->key.id[k];
-        SvLinkTerm brace = {id, id, identity, (float)(stiffness * fabs(constraint->weight[k]))};
-        if (members[k] != SV_NONE)
-            SV_PUSH(set->terms, brace);
-    }
+    const SvGlobal *id = constraint->key.id;
+    const double *weight = constraint->weight;
+    double stiffness = set->bracing * constraint->held.force / 2; // the weights' sizes sum to 2
+    if (stiffness == 0 || constraint->key.source != SV_FROM_PAIR)
+        return;
+    for (int a = 0; a < 4; a++)
+        for (int b = 0; b < 4 && members[a] != SV_NONE; b++) {
+            float tie = (float)(stiffness * fabs(weight[a] * weight[b]));
+            SvLinkTerm brace = members[b] == SV_NONE ? (SvLinkTerm){id[a], id[a], identity, tie}
+                                                     : (SvLinkTerm){id[a], id[b], identity, -tie};
+            if (a != b && tie > 0)
+                SV_PUSH(set->terms, brace);
+        }
 }
 
 // Of the vertices on the same side of a contact as its k-th.
@@ -168,29 +180,29 @@ static int side_size(const SvConstraintKey *key, int k) {
     return k < second ? second : 4 - second;
 }
 
-// The contact forces, in N, that each owned vertex bore before the renewal. They are shared out
-// evenly, because a checkpoint keeps no weights.
-static const double *earlier_loads(SvActiveSet *set, const SvGhosts *owned) {
-    double *loads = SV_NEW(&set->arena, double, owned->owned_count);
-    for (size_t c = 0; c < set->previous.count; c++) {
-        const SvConstraint *earlier = &set->previous.items[c];
-        for (int k = 0; k < 4 && is_contact(earlier); k++) {
-            SvGlobal i = earlier->key.id[k] - owned->first;
-            if (i >= 0 && i < owned->owned_count)
-                loads[i] += earlier->held.force / side_size(&earlier->key, k);
-        }
+// The contact forces, in N, that each member bore before the renewal. They are shared out evenly,
+// because a checkpoint keeps no weights.
+static const double *earlier_loads(SvActiveSet *set, SvIndex owned_count) {
+    const SvIndex *members = set->members + 4 * set->current.count;
+    double *loads = SV_NEW(&set->arena, double, set->vertices.count);
+    double *totals = SV_NEW(&set->arena, double, owned_count);
+    for (size_t k = 0; k < 4 * set->previous.count; k++) {
+        const SvConstraint *earlier = &set->previous.items[k / 4];
+        if (members[k] != SV_NONE)
+            loads[members[k]] += earlier->held.force / side_size(&earlier->key, (int)(k % 4));
     }
+    sv_selection_add(&set->vertices, 1, loads, totals);
+    sv_selection_gather(&set->vertices, sizeof *totals, totals, loads);
     return loads;
 }
 
 // Cloth that slides hands its load on from pair to pair. A new pair that knew only the inertia
 // would take several iterations to grow stiff enough.
-static void expect_load(SvConstraint *constraint, const double *loads, const SvGhosts *owned) {
-    double load = 0, weight = 1e-300;
+static void expect_load(SvConstraint *constraint, const SvIndex members[4], const double *loads) {
+    double load = 0, weight = 0;
     for (int k = 0; k < 4; k++) {
-        SvGlobal i = constraint->key.id[k] - owned->first;
-        if (i >= 0 && i < owned->owned_count) {
-            load += fabs(constraint->weight[k]) * loads[i];
+        if (members[k] != SV_NONE) {
+            load += fabs(constraint->weight[k]) * loads[members[k]];
             weight += fabs(constraint->weight[k]);
         }
     }
@@ -205,7 +217,7 @@ void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_s
     SvVec3 *member_forces = SV_NEW(&set->arena, SvVec3, set->vertices.count);
     SvBlock *stiffnesses = SV_NEW(&set->arena, SvBlock, set->current.count + 1);
     stiffnesses[set->current.count] = sv_round_block(sv_exact_block(sv_isotropic(1)));
-    const double *loads = earlier_loads(set, &matrix->layout.numbering);
+    const double *loads = earlier_loads(set, matrix->layout.numbering.owned_count);
     sv_selection_gather(&set->vertices, sizeof *mobility, mobility, member_mobility);
     for (size_t c = 0; c < set->current.count; c++) {
         SvConstraint *constraint = &set->current.items[c];
@@ -214,7 +226,7 @@ void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_s
         if (mobile == 0)
             continue;
         if (is_contact(constraint) && constraint->held.force == 0)
-            expect_load(constraint, loads, &matrix->layout.numbering);
+            expect_load(constraint, members, loads);
         SvReaction reaction = sv_constraint_react(constraint, 1 / (mobile * step_size * step_size));
         set->forces[c] = reaction.force;
         stiffnesses[c] = sv_round_block(sv_exact_block(reaction.stiffness));
@@ -225,7 +237,7 @@ void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_s
                 member_forces[members[k]] =
                     sv_add_scaled(member_forces[members[k]], constraint->weight[k], reaction.force);
     }
-    sv_selection_add(&set->vertices, member_forces, forces);
+    sv_selection_add(&set->vertices, 3, (const double *)member_forces, (double *)forces);
     sv_matrix_link(matrix, &set->terms, stiffnesses);
 }
 

@@ -18,7 +18,7 @@ typedef struct SvActiveSet {
     // Of the iteration under way.
     SvArena arena;
     SvSelection vertices;
-    SvIndex *members; // four per constraint
+    SvIndex *members; // four per constraint, current and then previous
     SvVec3 *forces;   // per constraint, as is `moves`
     SvVec3 *moves;
     SvLinkTerms terms;

@@ -74,17 +74,17 @@ def centre_of_mass(positions, rest, triangles):
 
 
 @pytest.mark.parametrize("response", RESPONSES)
-@pytest.mark.parametrize(("speed", "ranks"), [(2, 1), (50, 3)])
-def test_colliding_sheets_keep_their_momentum_and_their_order(selvedge, response, speed, ranks):
+@pytest.mark.parametrize(("speed", "side", "ranks"), [(2, 9, 1), (5, 17, 1), (50, 9, 3)])
+def test_colliding_sheets_keep_momentum_and_order(selvedge, response, speed, side, ranks):
     velocity = np.array([0.1, -1, 0]) * speed
-    thrown = sheet(9, 9, (0.3, 0.3), rotate=[3, 20, 2], translate=[0, 0.03, 0])
+    thrown = sheet(side, side, (0.3, 0.3), rotate=[3, 20, 2], translate=[0, 0.03, 0])
     thrown["velocity"] = velocity.tolist()
     scene = touching(thrown, sheet(11, 11, (0.4, 0.4)), response=response, gravity=[0, 0, 0])
     run = selvedge.run({**scene, "duration": 0.04, "fps": 200}, ranks=ranks)
     frames = run.frames()
     last, before = (centre_of_mass(frames[k], frames[0], run.triangles()) for k in (-1, -2))
     expected = velocity * 0.3**2 / (0.3**2 + 0.4**2)
-    assert np.linalg.norm(200 * (last - before) - expected) < 0.01 * np.linalg.norm(expected)
+    assert np.linalg.norm(200 * (last - before) - expected) < 5e-4 * np.linalg.norm(expected)
     assert frames[-1, 81:, 1].mean() < -0.005 * speed  # it was hit
     assert frames[-1, 40, 1] > frames[-1, 81 + 60, 1]  # their middles
     assert_no_crossing(run)
