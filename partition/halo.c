@@ -16,6 +16,7 @@ typedef struct Unit {
 struct SvHalo {
     PetscSF forest; // NULL on a lone rank without ghosts, which then pays nothing
     SV_LIST(Unit) units;
+    SV_LIST(SvIndex) sent;
 
     // The exchange under way.
     MPI_Datatype item;
@@ -52,7 +53,22 @@ void sv_halo_destroy(SvHalo *halo) {
     for (size_t i = 0; i < halo->units.count; i++)
         MPI_Type_free(&halo->units.items[i].item);
     free(halo->units.items);
+    free(halo->sent.items);
     free(halo);
+}
+
+SvHaloPlan sv_halo_plan(SvHalo *halo) {
+    if (!halo->forest)
+        return (SvHaloPlan){0};
+    PetscInt owned_count, ghost_count, takers;
+    const PetscInt *start, *sent;
+    SV_PETSC(PetscSFGetGraph(halo->forest, &owned_count, &ghost_count, NULL, NULL));
+    SV_PETSC(PetscSFGetLeafRanks(halo->forest, &takers, NULL, &start, &sent));
+    SV_RESIZE(halo->sent, takers > 0 ? start[takers] : 0);
+    for (size_t k = 0; k < halo->sent.count; k++)
+        halo->sent.items[k] = (SvIndex)sent[k];
+    return (SvHaloPlan){(SvIndex)owned_count, (SvIndex)ghost_count, (SvIndex)halo->sent.count,
+                        halo->sent.items};
 }
 
 static MPI_Datatype item_type(SvHalo *halo, MPI_Datatype word, int width) {

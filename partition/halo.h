@@ -14,6 +14,15 @@ SvHalo *sv_halo_create(MPI_Comm comm, const SvGlobal *starts, const SvGlobal *wa
 // Accepts NULL.
 void sv_halo_destroy(SvHalo *halo);
 
+// What an exchange touches on this rank. It lasts as long as the halo.
+typedef struct SvHaloPlan {
+    SvIndex owned_count, ghost_count, sent_count;
+    const SvIndex *sent; // the owned items, once for each rank that wants them
+} SvHaloPlan;
+
+// Not collective.
+SvHaloPlan sv_halo_plan(SvHalo *halo);
+
 // Starts copying from the owners' `owned` into `ghosts`, arrays of items of `size` bytes, a
 // multiple of 4. Until sv_halo_end, `owned` may only be read and `ghosts` not touched at all.
 void sv_halo_begin(SvHalo *halo, size_t size, const void *owned, void *ghosts);

@@ -46,6 +46,7 @@ typedef struct SvSimulationDef {
     SvWarningFunction *warn; // NULL drops warnings
     void *warn_context;
     const char *partition; // a file from `selvedge partition`, or NULL to cut the scene now
+    const char *device;    // "cpu", "cuda", "opencl", "glsl" or "auto"; NULL means "cpu"
 } SvSimulationDef;
 
 // MPI_COMM_WORLD, the rank's own cores, and warnings on standard error.

@@ -1,6 +1,6 @@
 #!/bin/bash
 # One GPU per rank. The job requeues itself until the run is finished.
-# This script has never run on a GPU, and in this version --device auto picks the CPU.
+# It has never run on a GPU. --device auto falls back to the CPU; add --device cuda to insist.
 #
 #   sbatch [sbatch options] gpu.sbatch SCENE DIR [options of selvedge run]
 #

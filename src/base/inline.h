@@ -2,6 +2,8 @@
 #ifndef SV_BASE_INLINE_H
 #define SV_BASE_INLINE_H
 
+#ifndef SV_ON_DEVICE
 #define SV_FORMULA static inline __attribute__((always_inline))
+#endif
 
 #endif

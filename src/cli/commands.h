@@ -11,8 +11,7 @@ typedef SvStatus CommandFunction(int count, const char *const *words, SvError *e
 CommandFunction run_command;
 void print_run_help(void);
 
-// The values of run's --device and --max-walltime.
-SvStatus check_device(const char *name, SvError *error);
+// The value of run's --max-walltime.
 SvStatus parse_walltime(const char *text, double *seconds, SvError *error);
 
 CommandFunction check_command;

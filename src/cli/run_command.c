@@ -7,6 +7,7 @@
 #include "cli/arguments.h"
 #include "cli/commands.h"
 #include "cli/stops.h"
+#include "sim/offload.h"
 
 enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET, PARTITION, RESUME, MAX_WALLTIME, SERVE };
 
@@ -14,7 +15,7 @@ static const Flag FLAGS[] = {
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the run; made if it is missing"},
     [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, in YAML; repeatable"},
     [THREADS] = {"--threads", NULL, "N", "threads per rank (default: the rank's own cores)"},
-    [DEVICE] = {"--device", NULL, "NAME", "cpu (default) or auto"},
+    [DEVICE] = {"--device", NULL, "NAME", "cpu (default), cuda, opencl, glsl or auto"},
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the run in DIR"},
     [QUIET] = {"--quiet", "-q", NULL, "print only warnings and errors"},
     [PARTITION] = {"--partition", NULL, "FILE", "use a prepared partition, of one part per rank"},
@@ -46,15 +47,6 @@ void print_run_help(void) {
         "             75 stopped with a checkpoint, by SIGUSR1, SIGTERM, SIGINT or a time limit");
 }
 
-SvStatus check_device(const char *name, SvError *error) {
-    if (strcmp(name, "cpu") == 0 || strcmp(name, "auto") == 0)
-        return SV_OK;
-    if (strcmp(name, "cuda") == 0 || strcmp(name, "opencl") == 0 || strcmp(name, "glsl") == 0)
-        return refuse(error, "this version (%s) does not have the device %s; use --device cpu",
-                      sv_version(), name);
-    return refuse(error, "unknown device '%s'; use --device cpu", name);
-}
-
 SvStatus parse_walltime(const char *text, double *seconds, SvError *error) {
     if (sv_parse_duration(text, 1, seconds) && *seconds > 0)
         return SV_OK;
@@ -73,7 +65,8 @@ static SvStatus apply(Argument argument, Request *request, SvError *error) {
     case THREADS:
         return parse_count("--threads", argument.value, &request->def.simulation.threads, error);
     case DEVICE:
-        return check_device(argument.value, error);
+        request->def.simulation.device = argument.value;
+        return sv_check_device_name(argument.value, error);
     case PARTITION:
         request->def.simulation.partition = argument.value;
         return SV_OK;

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/job_flags.h"
 #include "io/number.h"
+#include "sim/offload.h"
 #include "study/conclude.h"
 #include "study/launch.h"
 
@@ -18,6 +19,7 @@ enum {
     REPEATS,
     OUTPUT,
     SET,
+    DEVICE,
     SLURM,
     RESUME,
     OVERWRITE,
@@ -39,6 +41,7 @@ static const Flag FLAGS[FLAG_COUNT] = {
     [REPEATS] = {"--repeats", NULL, "N", "runs of each point (default 3)"},
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the study; made if it is missing"},
     [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, in YAML; repeatable"},
+    [DEVICE] = {"--device", NULL, "NAME", "as for run"},
     [SLURM] = {"--slurm", NULL, NULL, "queue each run as a job, and the report after them"},
     [RESUME] = {"--resume", NULL, NULL, "add to the study in DIR only what it lacks"},
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the study in DIR"},
@@ -141,6 +144,9 @@ static SvStatus apply(Argument argument, Request *request, SvError *error) {
         return parse_amount(flag, value, 1e9, &study->network.bandwidth, error);
     case REHEARSE:
         return parse_count(flag, value, &study->rehearsal_limit, error);
+    case DEVICE:
+        study->device = value;
+        return sv_check_device_name(value, error);
     case SET:
         SV_PUSH(request->overrides, value);
         return SV_OK;
@@ -188,6 +194,8 @@ static SvStatus check_request(const Request *request, SvError *error) {
     if (!given[SLURM] && (request->job.options.count > 0 || request->job.launcher == SV_SRUN))
         return refuse(error, "%s is for Slurm's jobs; add --slurm",
                       request->job.options.count > 0 ? request->job.options.items[0] : "srun");
+    if (given[PREDICT] && given[DEVICE])
+        return refuse(error, "--predict has a model of the CPU only; leave out it or --device");
     for (int flag = PREDICT + 1; flag < FLAG_COUNT; flag++)
         if (given[flag] && !given[PREDICT])
             return refuse(error, "%s is for predictions; add --predict", FLAGS[flag].name);
@@ -204,6 +212,8 @@ static SvStatus begin(Request *request, const SvScene *scene, SvError *error) {
     if (study->predicted.count > 0 && scene->solver.preconditioner == SV_PC_PETSC)
         return refuse(error, "--predict has no model of PETSc's own preconditioners; leave it out, "
                              "or choose another solver.preconditioner");
+    if (study->predicted.count > 0 && scene->solver.integrator == SV_INTEGRATOR_VERLET)
+        return refuse(error, "--predict has no model of the verlet integrator; leave it out");
     const SvCounts one = {1, {1}};
     study->ranks = request->given[RANKS] ? study->ranks : one;
     study->threads = request->given[THREADS] ? study->threads : one;

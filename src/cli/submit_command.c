@@ -13,6 +13,7 @@
 #include "io/run_directory.h"
 #include "io/text.h"
 #include "scene/scene.h"
+#include "sim/offload.h"
 #include "stream/endpoint.h"
 
 enum {
@@ -128,7 +129,7 @@ static SvStatus check_run(const Request *request, SvError *error) {
     double seconds;
     SvEndpoint endpoint;
     if (values[DEVICE])
-        SV_TRY(check_device(values[DEVICE], error));
+        SV_TRY(sv_check_device_name(values[DEVICE], error));
     if (values[MAX_WALLTIME])
         SV_TRY(parse_walltime(values[MAX_WALLTIME], &seconds, error));
     if (values[SERVE])

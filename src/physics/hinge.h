@@ -21,6 +21,20 @@ SV_FORMULA SvReal sv_hinge_turn(const SvReal3 x[4], SvReal rest_angle) {
     return sv_select(turn < -pi, turn + 2 * pi, turn);
 }
 
+typedef struct SvHingeResponse {
+    SvReal energy, moment, stiffness;
+} SvHingeResponse;
+
+// Adds damping to a hinge with the `elastic` moment. `viscosity` is the damping time over the step
+// size, and the earlier values are those at the start of the step.
+SV_FORMULA SvHingeResponse sv_hinge_response(SvReal stiffness, SvReal viscosity, SvReal turn,
+                                             SvReal elastic, SvReal earlier_turn,
+                                             SvReal earlier_elastic) {
+    SvReal viscous = viscosity * (elastic - earlier_elastic);
+    return (SvHingeResponse){0.5 * (turn * elastic + (turn - earlier_turn) * viscous),
+                             elastic + viscous, (1 + viscosity) * stiffness};
+}
+
 // The angle's gradient by each vertex (Bridson, Marino and Fedkiw 2003).
 SV_FORMULA void sv_hinge_gradient(const SvReal3 x[4], SvReal3 gradient[4]) {
     SvReal3 edge = sv_difference(x[1], x[0]);

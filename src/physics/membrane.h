@@ -61,7 +61,7 @@ SV_FORMULA SvMembraneStress sv_membrane_stress(const SvMembrane *m, const SvMemb
 
 // How much of a corner's position is in u, given m->warp, or in v, given m->weft.
 SV_FORMULA SvReal sv_corner_share(const SvReal shares[2], int corner) {
-    return corner == 0 ? -shares[0] - shares[1] : shares[corner - 1];
+    return corner == 0 ? -shares[0] - shares[1] : corner == 1 ? shares[0] : shares[1];
 }
 
 SV_FORMULA SvReal3 sv_membrane_force(const SvMembrane *m, const SvMembraneShape *shape,

@@ -4,8 +4,10 @@
 #ifndef SV_PHYSICS_REAL_H
 #define SV_PHYSICS_REAL_H
 
+#ifndef SV_ON_DEVICE
 #include <math.h>
 #include <stdint.h>
+#endif
 
 #include "base/inline.h"
 
@@ -84,6 +86,10 @@ typedef struct SvReal3 {
 typedef struct SvReal33 {
     SvReal at[3][3];
 } SvReal33;
+
+SV_FORMULA SvReal3 sv_real3(SvReal x, SvReal y, SvReal z) {
+    return (SvReal3){{x, y, z}};
+}
 
 SV_FORMULA SvReal3 sv_difference(SvReal3 a, SvReal3 b) {
     return (SvReal3){{a.at[0] - b.at[0], a.at[1] - b.at[1], a.at[2] - b.at[2]}};

@@ -374,8 +374,7 @@ static const SvSection sewing_section = {
 static const SvSection solver_section = {
     .name = "solver",
     KEYS({KEY("integrator", SV_KEY_INTEGER, SvSolverSettings, integrator),
-          CHOICES({"implicit", SV_INTEGRATOR_IMPLICIT}), .lacking = "verlet",
-          .feature = "that integrator; use implicit"},
+          CHOICES({"implicit", SV_INTEGRATOR_IMPLICIT}, {"verlet", SV_INTEGRATOR_VERLET})},
          {KEY("preconditioner", SV_KEY_INTEGER, SvSolverSettings, preconditioner),
           CHOICES({"multilevel", SV_PC_MULTILEVEL}, {"block-jacobi", SV_PC_BLOCK_JACOBI},
                   {"jacobi", SV_PC_JACOBI}, {"petsc", SV_PC_PETSC})},
@@ -406,6 +405,8 @@ static SvStatus finish_scene(const SvNode *map, void *record, SvError *error) {
         return sv_refuse(error, sv_node_blame(map, NAMES("step", "duration"))->origin,
                          "duration over step is %s steps, and the limit is %d; take a longer step",
                          sv_number_text(round(scene->duration / scene->step)).text, STEP_LIMIT);
+    for (int c = 0; c < scene->cloth_count && scene->solver.integrator == SV_INTEGRATOR_VERLET; c++)
+        scene->cloths[c].model = SV_MODEL_SPRINGS; // the only one that it has
     return SV_OK;
 }
 

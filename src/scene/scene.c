@@ -127,6 +127,17 @@ char *sv_scene_to_yaml(const SvScene *scene) {
     return text;
 }
 
+bool sv_is_damped(const SvScene *scene) {
+    bool damped = false;
+    for (const SvCloth *cloth = scene->cloths; cloth < scene->cloths + scene->cloth_count;
+         cloth++) {
+        damped |= cloth->material.damping > 0;
+        for (int m = 0; m < cloth->material_count; m++)
+            damped |= cloth->materials[m].material.damping > 0;
+    }
+    return damped;
+}
+
 // A product such as 0.29 * 100 falls just short of the whole number that was meant.
 int sv_scene_last_frame(const SvScene *scene) {
     return (int)floor(scene->duration * scene->fps + 1e-6);

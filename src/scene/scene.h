@@ -156,7 +156,7 @@ typedef enum SvPreconditioner {
     SV_PC_PETSC
 } SvPreconditioner;
 
-typedef enum SvIntegrator { SV_INTEGRATOR_IMPLICIT } SvIntegrator;
+typedef enum SvIntegrator { SV_INTEGRATOR_IMPLICIT, SV_INTEGRATOR_VERLET } SvIntegrator;
 
 typedef struct SvSolverSettings {
     SvIntegrator integrator;
@@ -194,6 +194,9 @@ void sv_scene_free(SvScene *scene);
 
 // YAML that reads back as the same scene from any directory. Release it with free().
 char *sv_scene_to_yaml(const SvScene *scene);
+
+// Whether any material has damping.
+bool sv_is_damped(const SvScene *scene);
 
 // The number of the last frame.
 int sv_scene_last_frame(const SvScene *scene);

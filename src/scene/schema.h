@@ -38,8 +38,7 @@ typedef struct SvKey {
     double low, high;         // the range of a number, or of a list's length
     const char *unit;         // for messages
     const SvChoice *choices;  // words that stand for numbers; ends with a NULL name
-    const char *lacking;      // a word that asks for `feature`
-    const char *feature;      // what this version lacks, and what to do instead
+    const char *feature;      // what a number above `high` asks for, and what to do instead
     const SvSection *section; // of a map, or of a list's items
     const void *presets;      // records that start with a name, the last with NULL
     size_t stride;            // from one of those to the next

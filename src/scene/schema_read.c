@@ -60,8 +60,6 @@ static SvStatus parse_choice(const Reader *reader, const SvKey *key, const SvNod
         }
         add_word(&names, choice->name);
     }
-    if (key->lacking && strcasecmp(key->lacking, node->text) == 0)
-        return refuse_lacking(reader, key, node);
     snprintf(wanted.text, sizeof wanted.text, "%s%.300s", key->choices[1].name ? "one of " : "",
              names.text);
     return refuse_value(reader, key, node, wanted.text, "");
@@ -338,7 +336,7 @@ static SvStatus check_names(const Reader *reader, const SvSection *section, cons
                             char *record) {
     for (const SvKey *key = section->keys; key->name; key++) {
         const SvNode *value = sv_node_find(map, key->name);
-        if (value && key->feature && !key->lacking)
+        if (value && key->feature)
             SV_TRY(read_value(reader, key, value, record));
     }
     for (int i = 0; i < map->count; i++)

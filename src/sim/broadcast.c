@@ -21,7 +21,7 @@ typedef struct Level {
 struct SvBroadcast {
     SvArena arena;
     MPI_Comm comm;
-    const SvSimulation *simulation; // NULL until the start
+    SvSimulation *simulation; // NULL until the start
     Level levels[SV_DETAIL_COUNT];
     SvVec3 *ghosts; // our own copy, so that the simulation is never written
     SvBytes part;
@@ -57,8 +57,8 @@ SvStatus sv_broadcast_open(MPI_Comm comm, const char *address, SvBroadcast **bro
     return SV_OK;
 }
 
-SvStatus sv_broadcast_start(SvBroadcast *broadcast, const SvSimulation *simulation,
-                            const char *directory, bool prints, SvError *error) {
+SvStatus sv_broadcast_start(SvBroadcast *broadcast, SvSimulation *simulation, const char *directory,
+                            bool prints, SvError *error) {
     if (!broadcast)
         return SV_OK;
     const SvSubdomain *subdomain = &simulation->subdomain;
@@ -140,8 +140,8 @@ static void build_level(SvBroadcast *broadcast, int detail) {
 }
 
 static void send_frame(SvBroadcast *broadcast, int detail) {
-    const SvSimulation *simulation = broadcast->simulation;
-    const SvState *state = &simulation->state;
+    SvSimulation *simulation = broadcast->simulation;
+    const SvState *state = sv_simulation_state(simulation);
     Level *level = &broadcast->levels[detail];
     SvSample *cloth = &level->cloth;
     sv_halo_begin(simulation->subdomain.halo, sizeof(SvVec3), state->x, broadcast->ghosts);

@@ -14,8 +14,8 @@ SvStatus sv_broadcast_open(MPI_Comm comm, const char *address, SvBroadcast **bro
                            SvError *error);
 
 // Leaves the address and token in `directory`, and if `prints`, says how to attach.
-SvStatus sv_broadcast_start(SvBroadcast *broadcast, const SvSimulation *simulation,
-                            const char *directory, bool prints, SvError *error);
+SvStatus sv_broadcast_start(SvBroadcast *broadcast, SvSimulation *simulation, const char *directory,
+                            bool prints, SvError *error);
 
 // After each step. Without viewers it costs the broadcast of one integer.
 void sv_broadcast_step(SvBroadcast *broadcast, const SvStepReport *report);

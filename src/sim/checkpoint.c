@@ -122,13 +122,14 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
     const SvSubdomain *subdomain = &simulation->subdomain;
     MPI_Comm comm = simulation->comm;
     Share vertices = even_share(comm, subdomain->total_vertices);
+    const SvState *state = sv_simulation_state(simulation);
     SvCheckpoint checkpoint = {0};
     checkpoint.x = SV_NEW(&checkpoint.arena, SvVec3, vertices.count);
     checkpoint.v = SV_NEW(&checkpoint.arena, SvVec3, vertices.count);
     sv_gather_range(&simulation->gatherer, subdomain, vertices.first, (SvIndex)vertices.count,
-                    sizeof(SvVec3), simulation->state.x, checkpoint.x);
+                    sizeof(SvVec3), state->x, checkpoint.x);
     sv_gather_range(&simulation->gatherer, subdomain, vertices.first, (SvIndex)vertices.count,
-                    sizeof(SvVec3), simulation->state.v, checkpoint.v);
+                    sizeof(SvVec3), state->v, checkpoint.v);
 
     checkpoint.constraints =
         sv_constraints_store(&checkpoint.arena, subdomain,
@@ -254,11 +255,7 @@ SvStatus sv_checkpoint_restore(SvSimulation *simulation, const SvCheckpoint *che
         *caution = number_in(record, "caution");
 
     // The next step starts from the assembly with which the last one ended.
-    sv_system_hold_until(system, time);
-    simulation->stepper.assembled_for = number_in(record, "assembled_for");
-    if (simulation->stepper.assembled_for > 0)
-        sv_system_assemble(system, simulation->state.x, simulation->stepper.assembled_for, true);
-    memset(system->watch.seconds, 0, sizeof system->watch.seconds);
+    sv_simulation_adopt(simulation, number_in(record, "assembled_for"));
 
     return sv_obstacles_restore(simulation->comm, &simulation->contact.obstacles, time,
                                 checkpoint->dented, error);

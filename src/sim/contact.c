@@ -121,8 +121,6 @@ static double bracing_after(int iterations, double thickness) {
 SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial, int iterations,
                             SvError *error) {
     SvSystem *system = contact->system;
-    if (!contact->constrains)
-        return SV_OK;
     sv_stage_begin(&system->watch, SV_STAGE_GHOSTS);
     sv_halo_update(system->subdomain->halo, sizeof *trial, trial);
     sv_stage_end(&system->watch);
@@ -145,8 +143,6 @@ SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *tr
 SvStatus sv_contact_correct(SvContact *contact, const SvState *start, double step_size,
                             SvVec3 *trial, SvError *error) {
     SvSystem *system = contact->system;
-    if (!contact->impulses)
-        return SV_OK;
     SvImpulseStep step = {step_size, start->x, trial, system->mass, system->held};
     SvImpulseReport report = {0};
     double before = sv_detector_seconds(contact->detector);

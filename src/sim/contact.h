@@ -35,8 +35,8 @@ SvStatus sv_contact_refuse_crossings(const SvContact *contact, const SvState *st
 // Accepts a zeroed contact.
 void sv_contact_destroy(SvContact *contact);
 
-// Sweeps from the start of the step to `trial`, whose ghosts it fills in, and renews the
-// constraints and the findings. `iterations` are those that Newton has taken so far.
+// If it `constrains`, sweeps from the start of the step to `trial`, whose ghosts it fills in, and
+// renews the constraints and the findings. `iterations` are those that Newton has taken so far.
 SvStatus sv_contact_inspect(SvContact *contact, const SvLoads *loads, SvVec3 *trial, int iterations,
                             SvError *error);
 

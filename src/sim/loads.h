@@ -1,15 +1,9 @@
-// The terms of a step that act on each vertex alone: inertia, gravity, drag and the air.
+// The loads of physics/loads.h over a subdomain, on the host.
 #ifndef SV_SIM_LOADS_H
 #define SV_SIM_LOADS_H
 
+#include "physics/loads.h"
 #include "sim/state.h"
-#include "sim/system.h"
-
-// What acts on a cloth in proportion to its mass.
-typedef struct SvClimate {
-    SvVec3 gravity;
-    double drag;
-} SvClimate;
 
 typedef struct SvLoads {
     SvClimate *climates; // per cloth

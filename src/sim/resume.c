@@ -66,7 +66,8 @@ static SvStatus restore(SvSimulation *simulation, const SvRunDef *def,
     if (!changed)
         return SV_OK;
     double time = simulation->state.time;
-    if (sv_contact_refuse_crossings(&simulation->contact, &simulation->state, error) != SV_OK)
+    if (!simulation->verlet && // which lets cloth cross
+        sv_contact_refuse_crossings(&simulation->contact, &simulation->state, error) != SV_OK)
         return sv_fail(error, SV_BAD_INPUT, "the changed scene cannot go on from t = %.6g s: %s",
                        time, error->message);
     sv_warn(&def->simulation,

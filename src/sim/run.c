@@ -79,8 +79,8 @@ static SvSummary summarize(const Run *run) {
         sv_timing_gather(run->comm, &run->times, run->earlier_seconds + sv_clock() - run->started);
     summary.balance =
         sv_balance_gather(run->comm, run->simulation->subdomain.owned_count, &run->traffic);
-    summary.widest_seam =
-        sv_widest_seam(&run->simulation->contact.sewing, run->comm, run->simulation->state.x);
+    summary.widest_seam = sv_widest_seam(&run->simulation->contact.sewing, run->comm,
+                                         sv_simulation_state(run->simulation)->x);
     summary.peak_memory = sv_global_max(run->comm, sv_peak_memory());
     return summary;
 }

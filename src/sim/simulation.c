@@ -8,6 +8,7 @@
 #include "io/files.h"
 #include "sim/cores.h"
 #include "sim/distribute.h"
+#include "sim/offload.h"
 
 static void warn_on_standard_error(const char *message, void *context) {
     (void)context;
@@ -28,6 +29,19 @@ void sv_warn(const SvSimulationDef *def, const char *format, ...) {
         def->warn(line.text, def->warn_context);
 }
 
+static SvStatus install_integrator(SvSimulation *simulation, const SvScene *scene, SvError *error) {
+    SvSystem *system = &simulation->system;
+    SV_TRY(sv_system_create(scene, &simulation->subdomain, simulation->device, system, error));
+    simulation->state = sv_initial_state(system);
+    SV_TRY(sv_contact_create(system, &simulation->state, &simulation->contact, error));
+    if (scene->solver.integrator == SV_INTEGRATOR_VERLET)
+        SV_TRY(sv_verlet_create(system, &simulation->contact, &simulation->verlet, error));
+    else
+        simulation->stepper = sv_stepper_create(system, &simulation->contact);
+    sv_simulation_adopt(simulation, 0);
+    return SV_OK;
+}
+
 static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvSimulationDef *def,
                        SvTriangle **triangles, SvNotes *notes, SvError *error) {
     SvStatus status = SV_OK;
@@ -36,17 +50,18 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
                          def->threads, SV_MOST_THREADS);
     SV_TRY(sv_agree(simulation->comm, status, error));
     int threads;
-    SvError crowding;
+    SvError crowding, fallback;
     simulation->crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
+    SV_TRY(sv_choose_device(simulation->comm, scene, def->device ? def->device : "cpu", threads,
+                            &simulation->device, &fallback, error));
     SV_TRY(sv_distribute(simulation->comm, scene, def->partition, threads, &simulation->subdomain,
                          triangles, notes, error));
-    SV_TRY(sv_system_create(scene, &simulation->subdomain, &simulation->system, error));
-    simulation->stepper = sv_stepper_create(&simulation->system, &simulation->contact);
-    simulation->state = sv_initial_state(&simulation->stepper);
-    SV_TRY(sv_contact_create(&simulation->system, &simulation->state, &simulation->contact, error));
+    SV_TRY(install_integrator(simulation, scene, error));
     // Only now, so that bad input gets its one message and no other.
     const char *warnings[] = {simulation->crowded ? crowding.message : NULL,
-                              sv_linear_warning(simulation->system.solver)};
+                              *fallback.message ? fallback.message : NULL,
+                              simulation->verlet ? sv_verlet_warning(simulation->verlet)
+                                                 : sv_linear_warning(simulation->system.solver)};
     for (size_t k = 0; k < sizeof warnings / sizeof *warnings; k++)
         if (warnings[k])
             sv_warn(def, "%s", warnings[k]);
@@ -86,11 +101,45 @@ void sv_simulation_destroy(SvSimulation *simulation) {
         return;
     sv_gatherer_destroy(&simulation->gatherer);
     sv_stepper_destroy(&simulation->stepper);
+    sv_verlet_destroy(simulation->verlet);
     sv_contact_destroy(&simulation->contact);
     sv_system_destroy(&simulation->system);
+    sv_device_close(simulation->device);
     sv_subdomain_destroy(&simulation->subdomain);
     MPI_Comm_free(&simulation->comm);
     free(simulation);
+}
+
+void sv_simulation_adopt(SvSimulation *simulation, double assembled_for) {
+    simulation->state.stale = false;
+    sv_system_hold_until(&simulation->system, simulation->state.time);
+    if (simulation->verlet)
+        sv_verlet_adopt(simulation->verlet, &simulation->state);
+    else
+        sv_stepper_adopt(&simulation->stepper, &simulation->state, assembled_for);
+    memset(simulation->system.watch.seconds, 0, sizeof simulation->system.watch.seconds);
+}
+
+const SvState *sv_simulation_state(SvSimulation *simulation) {
+    SvEngine *engine = simulation->stepper.engine;
+    if (simulation->verlet)
+        sv_verlet_fetch(simulation->verlet, &simulation->state);
+    else
+        engine->work->fetch_state(engine, &simulation->state);
+    return &simulation->state;
+}
+
+static SvStatus try_step(SvSimulation *simulation, double end_time, SvStepReport *report,
+                         SvError *error) {
+    SvState *state = &simulation->state;
+    if (simulation->device)
+        sv_device_charge(simulation->device, &simulation->meter);
+    SvStatus status = simulation->verlet
+                          ? sv_verlet_step(simulation->verlet, state, end_time, report, error)
+                          : sv_step(&simulation->stepper, state, end_time, report, error);
+    if (simulation->device)
+        sv_device_charge(simulation->device, NULL);
+    return status;
 }
 
 static void finish_report(SvSimulation *simulation, double size, SvStepReport *report) {
@@ -114,7 +163,7 @@ SvStatus sv_simulation_step(SvSimulation *simulation, double target, SvStepRepor
             sv_obstacles_aim(simulation->comm, &simulation->contact.obstacles, end_time, error);
         sv_stage_end(&simulation->system.watch);
         SV_TRY(status);
-        status = sv_step(&simulation->stepper, &simulation->state, end_time, report, error);
+        status = try_step(simulation, end_time, report, error);
         if (status == SV_OK) {
             sv_pace_accept(&simulation->pace);
             finish_report(simulation, end_time - time, report);
@@ -167,15 +216,30 @@ SvStatus sv_simulation_positions(SvSimulation *simulation, int64_t first, int64_
                          count, first, total);
     SV_TRY(sv_agree(simulation->comm, status, error));
     sv_gather_range(&simulation->gatherer, &simulation->subdomain, first, (SvIndex)count,
-                    sizeof(SvVec3), simulation->state.x, positions);
+                    sizeof(SvVec3), sv_simulation_state(simulation)->x, positions);
     return SV_OK;
 }
 
 SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation) {
     const SvSubdomain *subdomain = &simulation->subdomain;
-    return (SvSimulationFacts){
-        subdomain->total_vertices, subdomain->total_triangles, subdomain->patch_count,
-        sv_instructions_name(simulation->system.instructions), simulation->crowded};
+    SvDeviceKind kind = simulation->device ? sv_device_kind(simulation->device) : SV_THREADS;
+    SvSimulationFacts facts = {.vertices = subdomain->total_vertices,
+                               .triangles = subdomain->total_triangles,
+                               .threads = subdomain->patch_count,
+                               .instructions =
+                                   sv_instructions_name(simulation->system.instructions),
+                               .crowded = simulation->crowded,
+                               .device = sv_device_kind_name(kind)};
+    if (kind == SV_THREADS)
+        return facts;
+    facts.device_name = sv_device_name(simulation->device);
+    if (simulation->system.solver)
+        facts.solving = *sv_linear_on_device(simulation->system.solver).meter;
+    const SvMeter *rest = &simulation->meter, *solving = &facts.solving;
+    facts.stepping =
+        (SvMeter){rest->launches + solving->launches, rest->transfers + solving->transfers,
+                  rest->bytes + solving->bytes, rest->transfer_seconds + solving->transfer_seconds};
+    return facts;
 }
 
 SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving) {

@@ -7,14 +7,18 @@
 #include "sim/gather.h"
 #include "sim/pace.h"
 #include "sim/step.h"
+#include "sim/verlet.h"
 
 struct SvSimulation {
     MPI_Comm comm;
     SvSubdomain subdomain;
+    SvDevice *device;
+    SvMeter meter; // of the device, in steps but outside their linear solves
     SvSystem system;
     SvContact contact;
-    SvStepper stepper;
-    SvState state;
+    SvStepper stepper; // one of the two
+    SvVerlet *verlet;
+    SvState state; // read x and v through sv_simulation_state
     SvPace pace;
     SvGatherer gatherer;
     bool crowded; // some rank's threads have no core each
@@ -25,6 +29,8 @@ typedef struct SvSimulationFacts {
     int threads;              // this rank's
     const char *instructions; // "avx512", "avx2" or "portable"
     bool crowded;
+    const char *device, *device_name; // as --device has it; this rank's, or NULL for the CPU
+    SvMeter stepping, solving;        // this rank's use of that one; the first includes the second
 } SvSimulationFacts;
 
 // As sv_simulation_create. It also hands over this rank's even share of the whole mesh's triangles.
@@ -37,6 +43,12 @@ SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimul
 SV_PRINTF(2) void sv_warn(const SvSimulationDef *def, const char *format, ...);
 
 SvSimulationFacts sv_simulation_facts(const SvSimulation *simulation);
+
+// With x and v up to date on the host.
+const SvState *sv_simulation_state(SvSimulation *simulation);
+
+// Goes on from a state that the caller has set. See SvStepper for `assembled_for`. Collective.
+void sv_simulation_adopt(SvSimulation *simulation, double assembled_for);
 
 // The mesh obstacles as they now are; empty if there are none. The same on every rank.
 SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving);

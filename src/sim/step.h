@@ -1,17 +1,13 @@
-// One time step.
+// One implicit time step.
 #ifndef SV_SIM_STEP_H
 #define SV_SIM_STEP_H
 
-#include "scene/motion.h"
 #include "sim/newton.h"
 
+// Everything here is collective.
 typedef struct SvStepper {
-    SvArena arena;
-    SvSystem *system;
+    SvEngine *engine;
     SvContact *contact;
-    SvNewton newton;
-
-    SvTransform *pin_motion; // per pin of the scene
 
     // A step ends by assembling the system at its result, which both checks that result and is the
     // next step's first assembly.
@@ -20,13 +16,15 @@ typedef struct SvStepper {
 } SvStepper;
 
 SvStepper sv_stepper_create(SvSystem *system, SvContact *contact);
+
+// Accepts a zeroed stepper.
 void sv_stepper_destroy(SvStepper *stepper);
 
-// The state at time 0.
-SvState sv_initial_state(SvStepper *stepper);
+// Goes on from a state that the host has set. The last step had that `assembled_for`.
+void sv_stepper_adopt(SvStepper *stepper, const SvState *state, double assembled_for);
 
 // Takes `state` to `end_time`, where the obstacles must be aimed, and adds to the report's counts.
-// A failure leaves the state as it was; after SV_FAILED a shorter step may succeed. Collective.
+// A failure leaves the state as it was; after SV_FAILED a shorter step may succeed.
 SvStatus sv_step(SvStepper *stepper, SvState *state, double end_time, SvStepReport *report,
                  SvError *error);
 

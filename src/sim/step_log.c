@@ -31,6 +31,7 @@ static const struct {
     {"kinetic_energy", offsetof(SvStepReport, kinetic_energy), REAL},
     {"elastic_energy", offsetof(SvStepReport, elastic_energy), REAL},
     {"gravitational_energy", offsetof(SvStepReport, gravitational_energy), REAL},
+    {"substeps", offsetof(SvStepReport, substeps), COUNT},
 };
 
 enum { FIELD_COUNT = sizeof FIELDS / sizeof *FIELDS };

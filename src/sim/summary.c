@@ -18,6 +18,14 @@ static json_t *message_of(SvError error) {
     return json_string(error.message);
 }
 
+static json_t *describe_meter(const SvMeter *meter) {
+    return json_pack("{s:I, s:I, s:I, s:f}",                    //
+                     "launches", (json_int_t)meter->launches,   //
+                     "transfers", (json_int_t)meter->transfers, //
+                     "bytes", (json_int_t)meter->bytes,         //
+                     "transfer_seconds", meter->transfer_seconds);
+}
+
 json_t *sv_summary_to_json(const SvSummary *summary) {
     const SvSimulationFacts *facts = &summary->facts;
     const char *status = !summary->ended                          ? "running"
@@ -32,10 +40,15 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
                                            "triangles", (json_int_t)facts->triangles,  //
                                            "ranks", summary->ranks,                    //
                                            "threads", facts->threads,                  //
-                                           "device", "cpu",                            //
+                                           "device", facts->device,                    //
                                            "instructions", facts->instructions,        //
                                            "frames", summary->frames,                  //
                                            "time", summary->time));
+    if (facts->device_name)
+        json_object_set_new(json, "device_use",
+                            json_pack("{s:s?, s:o, s:o}", "name", facts->device_name, //
+                                      "stepping", describe_meter(&facts->stepping),   //
+                                      "solving", describe_meter(&facts->solving)));
     json_object_set_new(json, "resumes", json_integer(summary->resumes));
     json_object_update_new(json, sv_step_log_totals(summary->log));
     if (summary->widest_seam >= 0)
@@ -57,6 +70,8 @@ void sv_summary_print_opening(const SvSummary *summary) {
         "selvedge %s: %" PRId64 " vertices, %" PRId64 " triangle%s, %d rank%s x %d thread%s (%s)\n",
         sv_version(), facts->vertices, facts->triangles, plural(facts->triangles), summary->ranks,
         plural(summary->ranks), facts->threads, plural(facts->threads), facts->instructions);
+    if (facts->device_name)
+        printf("on %s: %s\n", facts->device, facts->device_name);
     if (summary->resumes > 0)
         printf("resuming after step %" PRId64 ", at t = %.6g s\n", summary->log->steps,
                summary->time);
@@ -69,11 +84,19 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
     SvGlobal steps = summary->log->steps;
     SvGlobal solves = json_integer_value(json_object_get(totals, "linear_solves"));
     double iterations = json_number_value(json_object_get(totals, "cg_iterations"));
+    SvGlobal substeps = json_integer_value(json_object_get(totals, "substeps"));
     json_decref(totals);
-    printf("\n%" PRId64 " step%s, %" PRId64 " linear solve%s, %.1f CG iterations per solve, "
-           "%.0f MiB on the largest rank\n",
-           steps, plural(steps), solves, plural(solves), iterations / (double)SV_MAX(solves, 1),
-           summary->peak_memory / MIB);
+    printf("\n%" PRId64 " step%s, ", steps, plural(steps));
+    if (substeps > 0)
+        printf("%" PRId64 " substep%s, ", substeps, plural(substeps));
+    else
+        printf("%" PRId64 " linear solve%s, %.1f CG iterations per solve, ", solves, plural(solves),
+               iterations / (double)SV_MAX(solves, 1));
+    printf("%.0f MiB on the largest rank\n", summary->peak_memory / MIB);
+    const SvMeter *meter = &summary->facts.stepping;
+    if (summary->facts.device_name)
+        printf("%.1f MiB to and from rank 0's device, in %.3g s\n", meter->bytes / MIB,
+               meter->transfer_seconds);
     if (summary->log->most_contacts > 0)
         printf("up to %.0f contacts, smallest gap %.3g mm\n", summary->log->most_contacts,
                1000 * summary->log->smallest_gap);

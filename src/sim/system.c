@@ -36,43 +36,63 @@ static void mark_held(SvSystem *system, double time) {
     for (SvIndex i = 0; i < subdomain->owned_count; i++)
         free_mass += system->held[i] ? 0 : system->mass[i];
     system->free_mass = sv_global_sum(subdomain->comm, free_mass);
+    sv_pins_list(&system->pins, subdomain, system->held);
     system->released_pins = count_released(system->scene, time);
 }
 
 static void install_elements(SvSystem *system, const SvFabric *fabric) {
-    system->assembler =
-        sv_assembler_create(fabric, system->held, system->matrix, system->instructions);
+    sv_assembler_destroy(&system->assembler);
+    sv_device_assembler_destroy(&system->device_assembler);
+    if (system->device)
+        system->device_assembler = sv_device_assembler_create(
+            fabric, system->held, sv_linear_on_device(system->solver).matrix);
+    else
+        system->assembler =
+            sv_assembler_create(fabric, system->held, system->matrix, system->instructions);
     sv_list_cuts(system->matrix, system->held, &system->cuts);
 }
 
-SvStatus sv_system_create(const SvScene *scene, const SvSubdomain *subdomain, SvSystem *system,
-                          SvError *error) {
-    *system = (SvSystem){.scene = scene, .subdomain = subdomain, .watch = sv_stopwatch_create()};
+static SvStatus install_solver(SvSystem *system, const SvFabric *fabric, SvError *error) {
+    SvArena scratch = {0};
+    SvPattern pattern = sv_elements_pattern(&scratch, fabric);
+    SvStatus status =
+        sv_linear_solver_create(system->subdomain, &pattern, &system->scene->solver,
+                                system->instructions, system->device, &system->solver, error);
+    sv_arena_free(&scratch);
+    SV_TRY(status);
+    system->matrix = sv_linear_matrix(system->solver);
+    system->forces = SV_NEW(&system->arena, SvVec3, system->subdomain->owned_count);
+    install_elements(system, fabric);
+    return SV_OK;
+}
+
+SvStatus sv_system_create(const SvScene *scene, const SvSubdomain *subdomain, SvDevice *device,
+                          SvSystem *system, SvError *error) {
+    *system = (SvSystem){.scene = scene,
+                         .subdomain = subdomain,
+                         .device = device,
+                         .watch = sv_stopwatch_create(),
+                         .damped = sv_is_damped(scene)};
     SV_TRY(sv_agree(subdomain->comm, sv_choose_instructions(&system->instructions, error), error));
     system->mass = SV_NEW(&system->arena, double, subdomain->rest.vertex_count);
     system->held = SV_NEW(&system->arena, bool, subdomain->rest.vertex_count);
     system->mobility = SV_NEW(&system->arena, double, subdomain->rest.vertex_count);
-    system->forces = SV_NEW(&system->arena, SvVec3, subdomain->owned_count);
 
-    SvArena fabric_arena = {0}, pattern_arena = {0};
-    SvFabric fabric = sv_fabric_of(&fabric_arena, scene, subdomain);
+    SvArena scratch = {0};
+    SvFabric fabric = sv_fabric_of(&scratch, scene, subdomain);
     weigh(system, &fabric);
     mark_held(system, 0);
-    SvPattern pattern = sv_elements_pattern(&pattern_arena, &fabric);
-    SvStatus status = sv_linear_solver_create(subdomain, &pattern, &scene->solver,
-                                              system->instructions, &system->solver, error);
-    sv_arena_free(&pattern_arena);
-    if (status == SV_OK) {
-        system->matrix = sv_linear_matrix(system->solver);
-        install_elements(system, &fabric);
-    }
-    sv_arena_free(&fabric_arena);
+    SvStatus status = scene->solver.integrator == SV_INTEGRATOR_IMPLICIT
+                          ? install_solver(system, &fabric, error)
+                          : SV_OK;
+    sv_arena_free(&scratch);
     sv_return_free_memory();
     return status;
 }
 
 void sv_system_destroy(SvSystem *system) {
     sv_assembler_destroy(&system->assembler);
+    sv_pins_destroy(&system->pins);
     sv_linear_solver_destroy(system->solver);
     free(system->cuts.items);
     sv_arena_free(&system->arena);
@@ -82,9 +102,10 @@ void sv_system_destroy(SvSystem *system) {
 bool sv_system_hold_until(SvSystem *system, double time) {
     if (count_released(system->scene, time) == system->released_pins)
         return false;
-    // Pins clamp the hinges beside them, so the elements change with the pins.
     mark_held(system, time);
-    sv_assembler_destroy(&system->assembler);
+    if (!system->solver)
+        return true;
+    // Pins clamp the hinges beside them, so the elements change with the pins.
     SvArena scratch = {0};
     SvFabric fabric = sv_fabric_of(&scratch, system->scene, system->subdomain);
     install_elements(system, &fabric);

@@ -1,11 +1,19 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "_kernels.c$")
 add_library(sv_solver STATIC ${sources})
-target_link_libraries(sv_solver PUBLIC sv_partition sv_scene sv_physics OpenMP::OpenMP_C)
+target_link_libraries(sv_solver PUBLIC sv_device sv_scene sv_physics OpenMP::OpenMP_C)
 
-# The kernels are compiled once for each instruction set, and chosen at run time.
+foreach(name assembly cycle steps vectors)
+    device_program(sv_solver kernels/${name}.cl CUDA OPENCL)
+endforeach()
+foreach(name substep verlet_energy)
+    device_program(sv_solver kernels/${name}.cl CUDA OPENCL GLSL)
+endforeach()
+
+# The CPU's kernels are compiled once for each instruction set, and chosen at run time.
 function(add_kernels set)
-    add_library(sv_kernels_${set} OBJECT block_kernels.c assembly/element_kernels.c)
+    add_library(sv_kernels_${set} OBJECT block_kernels.c assembly/element_kernels.c
+                verlet/verlet_kernels.c)
     target_compile_definitions(sv_kernels_${set} PRIVATE SV_SET=${set})
     target_compile_options(sv_kernels_${set} PRIVATE -ffp-contract=fast ${ARGN})
     target_link_libraries(sv_kernels_${set} PRIVATE MPI::MPI_C OpenMP::OpenMP_C)

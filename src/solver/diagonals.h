@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+#include "physics/inverse.h"
 #include "solver/block.h"
 
 // A block's three wrapped diagonals. Their fourth lanes mean nothing.
@@ -47,18 +48,13 @@ static inline SvDiagonals sv_plus_product(SvDiagonals sum, SvDiagonals a, SvDiag
 
 // Of a symmetric block. Returns whether it is positive definite; the inverse is zero if not.
 static inline bool sv_invert_block(SvQuad main, SvQuad upper, SvInverse *inverse) {
-    // The shift covers the rounding of the sums, which could else turn a soft direction negative.
-    double shift = 1e-6 * (main[0] + main[1] + main[2]);
-    double xx = main[0] + shift, yy = main[1] + shift, zz = main[2] + shift;
-    double xy = upper[0], yz = upper[1], zx = upper[2];
-    double minor_xx = yy * zz - yz * yz, minor_xy = yz * zx - xy * zz, minor_zx = xy * yz - yy * zx;
-    double determinant = xx * minor_xx + xy * minor_xy + zx * minor_zx;
-    bool definite = determinant > 0 && minor_xx > 0 && zz > 0;
-    double scale = definite ? 1 / determinant : 0;
-    *inverse = (SvInverse){
-        sv_quad(sv_scale(scale, (SvVec3){minor_xx, xx * zz - zx * zx, xx * yy - xy * xy})),
-        sv_quad(sv_scale(scale, (SvVec3){minor_xy, xy * zx - xx * yz, minor_zx}))};
-    return definite;
+    SvMat3 full = sv_definite_inverse((SvMat3){{{main[0], upper[0], upper[2]},
+                                                {upper[0], main[1], upper[1]},
+                                                {upper[2], upper[1], main[2]}}});
+    const SvVec3 *row = full.row;
+    *inverse = (SvInverse){sv_quad((SvVec3){row[0].x, row[1].y, row[2].z}),
+                           sv_quad((SvVec3){row[0].y, row[1].z, row[2].x})};
+    return row[0].x > 0;
 }
 
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "partition/petsc_call.h"
+#include "solver/device/vector.h"
 #include "solver/krylov.h"
 #include "solver/plain_matrix.h"
 #include "solver/preconditioner.h"
@@ -26,6 +27,9 @@ struct SvLinearSolver {
     Vec b, x;
     SvMat3 *plain_diagonal;
     bool plain_has_links;
+    SvDeviceCycle *cycle; // NULL on the CPU; it stands in for `product` and `shell`
+    SvDeviceSpace space;
+    SvMeter meter;
 };
 
 typedef void Application(SvLinearSolver *solver, const SvVec3 *in, SvVec3 *out);
@@ -43,7 +47,11 @@ static PetscErrorCode apply_to_vecs(Application *apply, SvLinearSolver *solver, 
 static PetscErrorCode multiply_for_petsc(Mat mat, Vec x, Vec y) {
     SvLinearSolver *solver;
     SV_PETSC(MatShellGetContext(mat, &solver));
-    return apply_to_vecs(sv_linear_multiply, solver, x, y);
+    if (!solver->cycle)
+        return apply_to_vecs(sv_linear_multiply, solver, x, y);
+    sv_device_multiply(sv_device_cycle_matrix(solver->cycle), sv_device_vec_buffer(x),
+                       sv_device_vec_buffer(y));
+    return 0;
 }
 
 static void precondition(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x) {
@@ -53,7 +61,10 @@ static void precondition(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x) {
 static PetscErrorCode precondition_for_petsc(PC pc, Vec b, Vec x) {
     SvLinearSolver *solver;
     SV_PETSC(PCShellGetContext(pc, &solver));
-    return apply_to_vecs(precondition, solver, b, x);
+    if (!solver->cycle)
+        return apply_to_vecs(precondition, solver, b, x);
+    sv_device_cycle_apply(solver->cycle, sv_device_vec_buffer(b), sv_device_vec_buffer(x));
+    return 0;
 }
 
 // The Krylov method takes its work vectors from here.
@@ -69,8 +80,10 @@ static SvStatus connect_shells(SvLinearSolver *solver, SvError *error) {
     const SvLayout *layout = &solver->matrix.layout;
     PetscInt size = 3 * solver->matrix.row_count;
     PC pc;
-    solver->x = sv_threaded_vec_create(layout);
-    solver->b = sv_threaded_vec_create(layout);
+    solver->x =
+        solver->cycle ? sv_device_vec_create(&solver->space) : sv_threaded_vec_create(layout);
+    solver->b =
+        solver->cycle ? sv_device_vec_create(&solver->space) : sv_threaded_vec_create(layout);
     SV_PETSC(MatCreateShell(layout->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, solver,
                             &solver->mat));
     SV_PETSC(MatShellSetOperation(solver->mat, MATOP_MULT, (void (*)(void))multiply_for_petsc));
@@ -107,7 +120,7 @@ static SvLayout layout_of(const SvSubdomain *subdomain) {
 
 SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *pattern,
                                  const SvSolverSettings *settings, SvInstructions instructions,
-                                 SvLinearSolver **created, SvError *error) {
+                                 SvDevice *device, SvLinearSolver **created, SvError *error) {
     SvLinearSolver *solver = *created = sv_allocate(1, sizeof *solver);
     solver->plain = settings->preconditioner == SV_PC_PETSC;
     SV_TRY(sv_krylov_create(subdomain->comm, settings, &solver->ksp, &solver->warning, error));
@@ -117,21 +130,24 @@ SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *
     solver->decades = fmax(1, -log10(tolerance));
     PetscBool is_cg;
     SV_PETSC(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPCG, &is_cg));
-    solver->tunes = is_cg && settings->preconditioner == SV_PC_MULTILEVEL;
+    solver->tunes = is_cg && !device && settings->preconditioner == SV_PC_MULTILEVEL;
 
     SvLayout layout = layout_of(subdomain);
     solver->matrix = sv_matrix_create(&solver->arena, &layout, &pattern->graph,
-                                      solver->plain || tolerance < EXACT_BELOW);
+                                      solver->plain || (tolerance < EXACT_BELOW && !device));
     solver->product = sv_operator_create(&solver->arena, &solver->matrix,
                                          SV_CHOOSE(sv_block_kernels, instructions));
     if (solver->plain) {
         solver->plain_diagonal = SV_NEW(&solver->arena, SvMat3, solver->matrix.row_count);
         return connect_plain(solver, error);
     }
-    SV_TRY(connect_shells(solver, error));
     sv_shell_create(&solver->arena, settings->preconditioner, &solver->matrix, pattern, subdomain,
                     &solver->product, &solver->shell);
-    return SV_OK;
+    if (device) {
+        solver->cycle = sv_device_cycle_create(device, &solver->matrix, solver->shell.hierarchy);
+        solver->space = sv_device_space_create(device, &solver->matrix.layout);
+    }
+    return connect_shells(solver, error);
 }
 
 void sv_linear_solver_destroy(SvLinearSolver *solver) {
@@ -141,6 +157,7 @@ void sv_linear_solver_destroy(SvLinearSolver *solver) {
     SV_PETSC(MatDestroy(&solver->mat));
     SV_PETSC(VecDestroy(&solver->b));
     SV_PETSC(VecDestroy(&solver->x));
+    sv_device_cycle_destroy(solver->cycle);
     sv_shell_destroy(&solver->shell);
     sv_matrix_destroy(&solver->matrix);
     sv_arena_free(&solver->arena);
@@ -156,11 +173,18 @@ SvMatrix *sv_linear_matrix(SvLinearSolver *solver) {
 }
 
 double *sv_linear_caution(SvLinearSolver *solver) {
-    return solver->shell.hierarchy ? sv_hierarchy_caution(solver->shell.hierarchy) : NULL;
+    SvHierarchy *hierarchy = solver && !solver->cycle ? solver->shell.hierarchy : NULL;
+    return hierarchy ? sv_hierarchy_caution(hierarchy) : NULL;
 }
 
 const SvHierarchy *sv_linear_hierarchy(const SvLinearSolver *solver) {
     return solver->shell.hierarchy;
+}
+
+SvDeviceEquations sv_linear_on_device(SvLinearSolver *solver) {
+    return (SvDeviceEquations){sv_device_cycle_matrix(solver->cycle),
+                               sv_device_vec_buffer(solver->b), sv_device_vec_buffer(solver->x),
+                               &solver->meter};
 }
 
 void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y) {
@@ -168,6 +192,10 @@ void sv_linear_multiply(SvLinearSolver *solver, const SvVec3 *x, SvVec3 *y) {
 }
 
 SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error) {
+    if (solver->cycle) {
+        sv_device_cycle_prepare(solver->cycle);
+        return SV_OK;
+    }
     if (!solver->plain) {
         sv_shell_prepare(&solver->shell);
         return SV_OK;
@@ -181,15 +209,29 @@ SvStatus sv_linear_prepare(SvLinearSolver *solver, SvError *error) {
                                   code != 0 ? code : KSPSetUpOnBlocks(solver->ksp), error);
 }
 
-static SvStatus run_krylov(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, PetscInt *count,
-                           KSPConvergedReason *reason, SvError *error) {
+static PetscErrorCode solve_on_host(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x) {
     SV_PETSC(VecPlaceArray(solver->b, (const PetscScalar *)b));
     SV_PETSC(VecPlaceArray(solver->x, (const PetscScalar *)x));
     PetscErrorCode code = KSPSolve(solver->ksp, solver->b, solver->x);
     // A solve that PETSc abandons leaves its vectors locked, and they are not used again.
-    SV_TRY(sv_check_petsc_options(solver->matrix.layout.comm, code, error));
+    if (code != 0)
+        return code;
     SV_PETSC(VecResetArray(solver->b));
-    SV_PETSC(VecResetArray(solver->x));
+    return VecResetArray(solver->x);
+}
+
+static PetscErrorCode solve_on_device(SvLinearSolver *solver) {
+    sv_device_vec_changed(solver->b);
+    SvMeter *outside = sv_device_charge(solver->space.device, &solver->meter);
+    PetscErrorCode code = KSPSolve(solver->ksp, solver->b, solver->x);
+    sv_device_charge(solver->space.device, outside);
+    return code;
+}
+
+static SvStatus run_krylov(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x, PetscInt *count,
+                           KSPConvergedReason *reason, SvError *error) {
+    PetscErrorCode code = solver->cycle ? solve_on_device(solver) : solve_on_host(solver, b, x);
+    SV_TRY(sv_check_petsc_options(solver->matrix.layout.comm, code, error));
     SV_PETSC(KSPGetIterationNumber(solver->ksp, count));
     SV_PETSC(KSPGetConvergedReason(solver->ksp, reason));
     return SV_OK;

@@ -83,7 +83,11 @@ static SvIndex settle_row(SvMatrix *matrix, int patch, SvIndex row, SvIndex begi
         if (place == SV_NONE) {
             links->border.columns[kept] = links->border.columns[k];
             links->blocks.items[kept++] = links->blocks.items[k];
-        } else if (place % 2 == 0) { // else the other row adds the same block, transposed
+        } else if (place % 2 == 1) {
+            continue; // the other row adds the same block, transposed
+        } else if (links->defers) {
+            SV_PUSH(links->additions, (SvAddition){place / 2, links->blocks.items[k]});
+        } else {
             sv_matrix_add(matrix, place / 2, &links->blocks.items[k]);
         }
     }

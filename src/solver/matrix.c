@@ -86,6 +86,7 @@ void sv_matrix_destroy(SvMatrix *matrix) {
     sv_selection_destroy(&matrix->links.vertices);
     sv_arena_free(&matrix->links.arena);
     free(matrix->links.blocks.items);
+    free(matrix->links.additions.items);
     *matrix = (SvMatrix){0};
 }
 

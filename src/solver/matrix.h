@@ -32,6 +32,11 @@ typedef struct SvBorder {
     SvBlock *blocks;
 } SvBorder;
 
+typedef struct SvAddition {
+    SvIndex slot;
+    SvBlock block;
+} SvAddition;
+
 // Couplings outside the fixed pattern, which last for one solve. Their columns are the members of
 // `vertices`, wherever those are owned.
 typedef struct SvLinks {
@@ -42,6 +47,8 @@ typedef struct SvLinks {
     SvVec3 *exact_values;
     SvInverse *inverses;
     SV_LIST(SvBlock) blocks;
+    bool defers; // the fixed pattern's blocks are on a device, so what fits them is only listed
+    SV_LIST(SvAddition) additions;
     SvArena arena;
 } SvLinks;
 

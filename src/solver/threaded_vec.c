@@ -1,19 +1,12 @@
 #include "solver/threaded_vec.h"
 
-// PETSc's public header names only a few of a vector's operations.
-#include <petsc/private/vecimpl.h>
-
 #include "partition/petsc_call.h"
+#include "solver/custom_vec.h"
 
 static const char LAYOUT_KEY[] = "selvedge_layout";
 
-// VecDuplicate copies both the operations and the attached objects.
 static const SvLayout *layout_of(Vec vec) {
-    PetscContainer container;
-    void *layout;
-    SV_PETSC(PetscObjectQuery((PetscObject)vec, LAYOUT_KEY, (PetscObject *)&container));
-    SV_PETSC(PetscContainerGetPointer(container, &layout));
-    return layout;
+    return sv_vec_attached(vec, LAYOUT_KEY);
 }
 
 static double dot_part(const double *x, const double *y, SvRange rows) {
@@ -43,25 +36,6 @@ static PetscErrorCode dot_locally(Vec x, Vec y, PetscScalar *result) {
     return PetscLogFlops(6.0 * layout->numbering.owned_count);
 }
 
-static PetscErrorCode dot(Vec x, Vec y, PetscScalar *result) {
-    SV_PETSC(dot_locally(x, y, result));
-    return MPI_Allreduce(MPI_IN_PLACE, result, 1, MPI_DOUBLE, MPI_SUM, layout_of(x)->comm);
-}
-
-static PetscErrorCode norm(Vec x, NormType type, PetscReal *result) {
-    if (type == NORM_1 || type == NORM_INFINITY) {
-        SV_PETSC(x->ops->norm_local(x, type, result));
-        return MPI_Allreduce(MPI_IN_PLACE, result, 1, MPI_DOUBLE,
-                             type == NORM_1 ? MPI_SUM : MPI_MAX, layout_of(x)->comm);
-    }
-    if (type == NORM_1_AND_2)
-        SV_PETSC(norm(x, NORM_1, result++));
-    SV_PETSC(dot(x, x, result));
-    *result = sqrt(*result);
-    return 0;
-}
-
-// y = a x + b y
 static PetscErrorCode combine(Vec y, double a, Vec x, double b) {
     const SvLayout *layout = layout_of(y);
     const PetscScalar *from;
@@ -84,32 +58,9 @@ static PetscErrorCode combine(Vec y, double a, Vec x, double b) {
     return PetscLogFlops(b == 0 ? 0 : 6.0 * layout->numbering.owned_count);
 }
 
-static PetscErrorCode axpy(Vec y, PetscScalar a, Vec x) {
-    return combine(y, a, x, 1);
-}
-
-static PetscErrorCode aypx(Vec y, PetscScalar b, Vec x) {
-    return combine(y, 1, x, b);
-}
-
-static PetscErrorCode copy(Vec x, Vec y) {
-    return combine(y, 1, x, 0);
-}
-
 Vec sv_threaded_vec_create(const SvLayout *layout) {
-    Vec vec;
-    PetscContainer container;
-    SV_PETSC(VecCreateMPIWithArray(layout->comm, 3, 3 * layout->numbering.owned_count, PETSC_DECIDE,
-                                   NULL, &vec));
-    SV_PETSC(PetscContainerCreate(PETSC_COMM_SELF, &container));
-    SV_PETSC(PetscContainerSetPointer(container, (void *)layout));
-    SV_PETSC(PetscObjectCompose((PetscObject)vec, LAYOUT_KEY, (PetscObject)container));
-    SV_PETSC(PetscContainerDestroy(&container));
-    vec->ops->dot = vec->ops->tdot = dot;
-    vec->ops->dot_local = vec->ops->tdot_local = dot_locally;
-    vec->ops->norm = norm;
-    vec->ops->axpy = axpy;
-    vec->ops->aypx = aypx;
-    vec->ops->copy = copy;
+    static const SvVecArithmetic ARITHMETIC = {dot_locally, combine};
+    Vec vec = sv_custom_vec_create(layout, &ARITHMETIC);
+    sv_vec_attach(vec, LAYOUT_KEY, layout, NULL);
     return vec;
 }

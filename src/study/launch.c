@@ -47,6 +47,8 @@ static void add_run(Launch *launch, SvTrial trial, SvWords *words) {
                          keep(launch, sv_path("%d", trial.threads)),
                          "--overwrite"};
     add_words(words, run, sizeof run / sizeof *run);
+    if (launch->study->device)
+        add_words(words, (const char *[]){"--device", launch->study->device}, 2);
 }
 
 static SvStatus locate(Launch *launch, SvError *error) {

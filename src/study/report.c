@@ -32,6 +32,10 @@ static void put_opening(FILE *out, const SvStudy *study) {
             "<style>\n%s</style>\n</head>\n<body>\n<h1>%s scaling of ",
             SV_STUDY_VERSION, kind, STYLE, kind);
     put_text(out, study->title);
+    if (study->device) {
+        fputs(", with --device ", out);
+        put_text(out, study->device);
+    }
     fprintf(
         out,
         "</h1>\n<p>%s Each measured point is the median of up to %d run%s of selvedge " SV_VERSION

@@ -168,6 +168,8 @@ static json_t *plan_to_json(const SvStudy *study, const SvScene *scene) {
                   study->weak ? cores_of(sv_study_run(study, 0)) : 0, "petsc_options", options,
                   "scene", yaml);
     free(yaml);
+    if (study->device)
+        json_object_set_new(json_object_get(plan, "subject"), "device", json_string(study->device));
     return plan;
 }
 
@@ -184,6 +186,9 @@ static bool plan_from_json(json_t *plan, SvStudy *study) {
     const char *title = json_string_value(json_object_get(plan, "title"));
     study->title = sv_arena_string(&study->arena, title ? title : "a scene");
     study->weak = weak;
+    const char *device =
+        json_string_value(json_object_get(json_object_get(plan, "subject"), "device"));
+    study->device = device ? sv_arena_string(&study->arena, device) : NULL;
     for (size_t k = 0; k < json_array_size(options); k++) {
         const char *word = json_string_value(json_array_get(options, k));
         if (!word)

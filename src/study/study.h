@@ -39,6 +39,7 @@ typedef struct SvStudy {
     bool weak;
     SvCounts ranks, threads, predicted;
     int repeats;
+    const char *device; // for --device; NULL for the default
     SvWords petsc_options;
     SvNetwork network;
     int rehearsal_limit; // vertices

@@ -52,7 +52,8 @@ def launcher(ranks: int) -> list[str]:
 
 def assert_one_message(result: Result, status: int, *phrases: str) -> None:
     assert result.returncode == status, result.stderr
-    lines = [line for line in result.stderr.splitlines() if "which is slow" not in line]
+    asides = ("which is slow", "[warn] Epoll")  # the second is mpirun's, as it ends ranks
+    lines = [line for line in result.stderr.splitlines() if not any(a in line for a in asides)]
     assert len(lines) == 1 and lines[0].startswith("selvedge: "), result.stderr
     for phrase in phrases:
         assert phrase in lines[0]

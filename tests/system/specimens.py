@@ -11,6 +11,9 @@ from scipy.spatial.transform import Rotation
 GRAVITY = 9.81
 DENSITY = 0.2
 PRECONDITIONERS = ["multilevel", "block-jacobi", "jacobi", "petsc"]
+RAMP = "v -.3 .1 -.5\nv -.3 .1 .5\nv -.2 .2 0\nf 1 2 3\n"
+SOFT = {"stretch": 10, "shear": 3}
+LIFT = {"keys": [{"time": 0}, {"time": 1, "translate": [0.05, 0.1, 0]}]}
 
 Mesh = tuple[Floats, Indices]
 Keys = dict[str, Any]
@@ -68,6 +71,21 @@ def staggered(nx: int, nz: int, size: tuple[float, float], squeeze: float = 1) -
     return triangulated(grid_points(nx, nz, size)[::2], squeeze)
 
 
+def confetti() -> tuple[Mesh, list[int]]:
+    """1,200 separate triangles, each held by one corner."""
+    rng = np.random.default_rng(3)
+    corners = 0.05 * np.eye(3) + rng.uniform(-0.01, 0.01, (1200, 3, 3)) + rng.random((1200, 1, 3))
+    return (corners.reshape(-1, 3), np.arange(3600).reshape(-1, 3)), list(range(0, 3600, 3))
+
+
+def fan() -> tuple[Mesh, list[int]]:
+    """A cone of 600 triangles around one vertex, held by a quarter of its rim."""
+    rim = np.arange(600)
+    angle = 2 * np.pi * rim / 600
+    points = np.vstack([[0, 0.1, 0], np.column_stack([np.cos(angle), 0 * angle, np.sin(angle)])])
+    return (points, np.column_stack([0 * rim, 1 + rim, 1 + (rim + 1) % 600])), list(range(1, 151))
+
+
 def saved(folder: Path, mesh: Mesh, **keys: Any) -> Keys:
     """Writes the mesh to a new OBJ file, and returns a cloth made of it."""
     path = folder / f"mesh{len(list(folder.glob('*.obj')))}.obj"
@@ -75,6 +93,22 @@ def saved(folder: Path, mesh: Mesh, **keys: Any) -> Keys:
         np.savetxt(file, mesh[0], "v %.17g %.17g %.17g")
         np.savetxt(file, mesh[1] + 1, "f %d %d %d")
     return {"mesh": str(path), **keys}
+
+
+def eventful_scene(folder: Path, **changes: Any) -> Keys:
+    """All that passes from step to step: every kind of constraint, damping, pins that let go, and
+    obstacles that move."""
+    (folder / "ramp.obj").write_text(RAMP)
+    material = {"damping": 0.001, "strain_limit": 0.004, **SOFT}
+    pins = [{"vertices": [0], "until": 0.03, "motion": LIFT}]
+    lower = sheet(7, 7, (0.6, 0.6), translate=[0, 0.2035, 0], material=material, pins=pins)
+    upper = sheet(6, 5, (0.3, 0.3), translate=[0, 0.207, 0], rotate=[0, 25, 0], material=SOFT)
+    obstacles = [
+        {"sphere": {"center": [0, 0, 0], "radius": 0.2}, "motion": LIFT},
+        {"mesh": str(folder / "ramp.obj"), "motion": LIFT},
+    ]
+    fixed = {"obstacles": obstacles, "contact": {"thickness": 0.003}, "step": 0.01}
+    return scene_of(lower, upper, **{"duration": 0.08, **fixed, **changes})
 
 
 def largest_distance(first: Any, second: Any) -> float:

@@ -3,10 +3,9 @@
 import os
 from functools import cache
 
-import numpy as np
 import pytest
 from harness import Selvedge
-from specimens import PRECONDITIONERS, hang, largest_distance, saved, scene_of, sheet
+from specimens import PRECONDITIONERS, confetti, fan, hang, largest_distance, saved, scene_of, sheet
 
 INSTRUCTIONS = ["portable", "avx2", "avx512"]
 AGREEMENT = 1e-6  # m
@@ -74,21 +73,6 @@ def test_the_same_command_gives_the_same_bits(selvedge, preconditioner):
 def test_more_ranks_than_triangles(selvedge, reference, preconditioner):
     run = selvedge.run(exact(hang(2), preconditioner=preconditioner), ranks=5, threads=2)
     assert largest_distance(run.frames(), reference(2, "fem").frames()) < AGREEMENT
-
-
-def confetti():
-    """1,200 separate triangles, each held by one corner."""
-    rng = np.random.default_rng(3)
-    corners = 0.05 * np.eye(3) + rng.uniform(-0.01, 0.01, (1200, 3, 3)) + rng.random((1200, 1, 3))
-    return (corners.reshape(-1, 3), np.arange(3600).reshape(-1, 3)), list(range(0, 3600, 3))
-
-
-def fan():
-    """A cone of 600 triangles around one vertex, held by a quarter of its rim."""
-    rim = np.arange(600)
-    angle = 2 * np.pi * rim / 600
-    points = np.vstack([[0, 0.1, 0], np.column_stack([np.cos(angle), 0 * angle, np.sin(angle)])])
-    return (points, np.column_stack([0 * rim, 1 + rim, 1 + (rim + 1) % 600])), list(range(1, 151))
 
 
 @pytest.mark.parametrize("shape", [confetti, fan])

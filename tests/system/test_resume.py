@@ -16,27 +16,7 @@ import pytest
 from harness import PROGRAM, Selvedge, assert_one_message, launcher, small_scene
 from run_files import RunFiles
 from sandbox import wait_for
-from specimens import largest_distance, scene_of, sheet
-
-RAMP = "v -.3 .1 -.5\nv -.3 .1 .5\nv -.2 .2 0\nf 1 2 3\n"
-SOFT = {"stretch": 10, "shear": 3}
-LIFT = {"keys": [{"time": 0}, {"time": 1, "translate": [0.05, 0.1, 0]}]}
-
-
-def eventful_scene(folder, **changes):
-    """All that passes from step to step: every kind of constraint, damping, pins that let go, and
-    obstacles that move."""
-    (folder / "ramp.obj").write_text(RAMP)
-    material = {"damping": 0.001, "strain_limit": 0.004, **SOFT}
-    pins = [{"vertices": [0], "until": 0.03, "motion": LIFT}]
-    lower = sheet(7, 7, (0.6, 0.6), translate=[0, 0.2035, 0], material=material, pins=pins)
-    upper = sheet(6, 5, (0.3, 0.3), translate=[0, 0.207, 0], rotate=[0, 25, 0], material=SOFT)
-    obstacles = [
-        {"sphere": {"center": [0, 0, 0], "radius": 0.2}, "motion": LIFT},
-        {"mesh": str(folder / "ramp.obj"), "motion": LIFT},
-    ]
-    fixed = {"obstacles": obstacles, "contact": {"thickness": 0.003}, "step": 0.01}
-    return scene_of(lower, upper, **{"duration": 0.08, **fixed, **changes})
+from specimens import eventful_scene, largest_distance, scene_of, sheet
 
 
 def results(run):

@@ -32,7 +32,6 @@ RUN = ["run", "scene.yaml", "-o", "out"]
         ([*RUN, "--threads=2x"], "'2x'"),
         ([*RUN, "--threads=99999999999999999999"], "positive whole number"),
         ([*RUN, "--threads=1000000"], "1000000 threads"),
-        ([*RUN, "--device", "cuda"], "does not have the device cuda"),
         ([*RUN, "--device", "abacus"], "unknown device"),
         ([*RUN, "--time-slices=2"], "does not have --time-slices"),
         ([*RUN, "--resume", "--overwrite"], "choose one"),

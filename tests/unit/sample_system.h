@@ -46,8 +46,8 @@ static inline Sample *sample_create(Recipe recipe) {
     sv_arena_free(&wardrobe.arena);
     sample->owned = sample->subdomain.owned_count;
     SvError error;
-    assert_int_equal(sv_system_create(&sample->scene, &sample->subdomain, &sample->system, &error),
-                     SV_OK);
+    assert_int_equal(
+        sv_system_create(&sample->scene, &sample->subdomain, NULL, &sample->system, &error), SV_OK);
     return sample;
 }
 

@@ -231,7 +231,7 @@ static void fast_sheets_pass_through_each_other(void **state) {
 static void contact_piles_up_in_one_corner(void **state) {
     (void)state;
     bool many_ranks = sv_rank_count(MPI_COMM_WORLD) >= 8;
-Case c = {many_ranks ? 36 : 16, 1, .thickness = 0.04};
+    Case c = {many_ranks ? 36 : 16, 1, .thickness = 0.04};
     World world;
     build_world(&world, &c);
     uint64_t seed = 3;

@@ -8,7 +8,7 @@
 #define PLY "ply\nformat ascii 1.0\n"
 #define FACET(a, b, c)                                                                             \
     "facet normal 0 0 1\nouter loop\nvertex " a "\nvertex " b "\nvertex " c "\nendloop\nendfacet"  \
-                                                                            "\n"
+    "\n"
 #define FACETS FACET("0 0 0", "1 0 0", "1 1 0") FACET("-0 0 0", "1 1 0", "0 1 0")
 
 static const double square[] = {0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0};

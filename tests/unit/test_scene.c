@@ -135,7 +135,7 @@ static void faults_are_named_with_their_line(void **state) {
         {CLOTH("pins: [{group: a, motion: {keys: [{time: 1}, {time: 1}]}}]"), "must increase"},
         {CLOTH("material:"), "s.yaml:3: material has no value"},
         {"cloths: [{mesh: a.obj, edge_length: 1}]", "edge_length does not apply to a mesh"},
-        {SHEET "solver: {integrator: verlet}", "lacks that integrator"},
+        {SHEET "solver: {integrator: euler}", "one of implicit, verlet"},
         {SHEET "novelty: 1\nversion: 2", "s.yaml:3: version is '2', but this version"},
         {SHEET "step: 0,005", "decimal comma"},
         {SHEET "step: .nan", "not '.nan'"},

@@ -5,15 +5,10 @@ SvAssembler sv_assembler_create(const SvFabric *fabric, const bool *held, SvMatr
     int patch_count = matrix->layout.patch_count;
     SvAssembler assembler = {.kernels = SV_CHOOSE(sv_element_kernels, instructions),
                              .matrix = matrix};
-    for (int c = 0; c < fabric->scene->cloth_count; c++) {
-        const SvCloth *cloth = &fabric->scene->cloths[c];
-        assembler.damped |= cloth->material.damping > 0;
-        for (int m = 0; m < cloth->material_count; m++)
-            assembler.damped |= cloth->materials[m].material.damping > 0;
-    }
     assembler.patches = SV_NEW(&assembler.arena, SvPatchBatches, patch_count + 1);
     assembler.energies = SV_NEW(&assembler.arena, double, patch_count);
-    SvIndex turns = sv_pack_elements(fabric, held, matrix, assembler.damped, assembler.patches);
+    SvIndex turns =
+        sv_pack_elements(fabric, held, matrix, sv_is_damped(fabric->scene), assembler.patches);
     assembler.turns = SV_NEW(&assembler.arena, double, turns);
     return assembler;
 }

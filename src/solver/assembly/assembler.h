@@ -9,7 +9,6 @@ typedef struct SvAssembler {
     SvArena arena;
     const SvElementKernels *kernels;
     SvMatrix *matrix;
-    bool damped;
     SvPatchBatches *patches; // and one more, as sv_pack_elements fills them in
     double *turns;
     double *energies; // per patch

@@ -1,4 +1,4 @@
-#include "solver/assembly/lanes.h" // first: it sets the width of the formulas
+#include "solver/assembly/scatter.h" // first: it sets the width of the formulas
 
 #include "physics/hinge.h"
 #include "physics/membrane.h"
@@ -61,22 +61,21 @@ SV_FORMULA SvReal add_bends(const SvElementPass *pass, const SvPatchBatches *pat
     for (int k = 1; k < 5; k++)
         elastic += sv_load_floats(batch->coupling[k] + lane) *
                    sv_gather(pass->turns, 1, batch->neighbour[k - 1] + lane);
-    SvReal viscosity = viscosity_of(pass, memory, lane);
-    SvReal viscous = viscosity * (elastic - recall(pass, memory, 0, lane, elastic));
-    SvReal energy = 0.5 * (turn * elastic + (turn - recall(pass, memory, 1, lane, turn)) * viscous);
-    SvReal stiffness = (1 + viscosity) * sv_load_floats(batch->stiffness + lane);
+    SvHingeResponse response = sv_hinge_response(
+        sv_load_floats(batch->stiffness + lane), viscosity_of(pass, memory, lane), turn, elastic,
+        recall(pass, memory, 1, lane, turn), recall(pass, memory, 0, lane, elastic));
 
     SvReal3 x[4], gradient[4];
     for (int k = 0; k < 4; k++)
         x[k] = sv_gather_points(pass->x, hinges->v[k] + lane);
     sv_hinge_gradient(x, gradient);
     for (int a = 0, pair = 0; a < 4; a++) {
-        sv_scatter_forces(pass, hinges->v[a] + lane, sv_times(-(elastic + viscous), gradient[a]));
+        sv_scatter_forces(pass, hinges->v[a] + lane, sv_times(-response.moment, gradient[a]));
         for (int other = a + 1; other < 4; other++)
             sv_scatter_blocks(pass, batch->place[pair++] + lane,
-                              sv_outer(sv_times(stiffness, gradient[a]), gradient[other]));
+                              sv_outer(sv_times(response.stiffness, gradient[a]), gradient[other]));
     }
-    return sv_own_part(pass, hinges->v[0] + lane, energy);
+    return sv_own_part(pass, hinges->v[0] + lane, response.energy);
 }
 
 SV_FORMULA SvReal add_springs(const SvElementPass *pass, const SvPatchBatches *patch, ptrdiff_t b,

@@ -108,7 +108,9 @@ SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth) {
     if (depth >= hierarchy->count)
         return (SvLevelView){0};
     const Level *level = &hierarchy->levels[depth];
-    return (SvLevelView){level->smoother->matrix, &level->transfer, is_direct(hierarchy, depth)};
+    return (SvLevelView){
+        level->smoother->matrix,    &level->transfer, &level->galerkin, level->b, level->x,
+        is_direct(hierarchy, depth)};
 }
 
 static void prepare_level(SvHierarchy *hierarchy, int depth) {
@@ -123,15 +125,26 @@ static void prepare_level(SvHierarchy *hierarchy, int depth) {
     }
 }
 
+void sv_hierarchy_link(SvHierarchy *hierarchy, int depth) {
+    Level *level = &hierarchy->levels[depth];
+    if (depth > 0)
+        sv_coarsen_links(&level->links, &level->transfer, level[-1].smoother->matrix,
+                         &level->matrix);
+}
+
+void sv_hierarchy_prepare_from(SvHierarchy *hierarchy, int depth) {
+    sv_hierarchy_link(hierarchy, depth);
+    prepare_level(hierarchy, depth);
+    if (depth + 1 == hierarchy->count)
+        return;
+    Level *below = &hierarchy->levels[depth + 1];
+    sv_galerkin_update(&below->galerkin, &below->transfer, below[-1].smoother->matrix,
+                       &below->matrix);
+    sv_hierarchy_prepare_from(hierarchy, depth + 1);
+}
+
 void sv_hierarchy_prepare(SvHierarchy *hierarchy) {
-    prepare_level(hierarchy, 0);
-    for (int depth = 1; depth < hierarchy->count; depth++) {
-        Level *level = &hierarchy->levels[depth];
-        const SvMatrix *fine = level[-1].smoother->matrix;
-        sv_galerkin_update(&level->galerkin, &level->transfer, fine, &level->matrix);
-        sv_coarsen_links(&level->links, &level->transfer, fine, &level->matrix);
-        prepare_level(hierarchy, depth);
-    }
+    sv_hierarchy_prepare_from(hierarchy, 0);
 }
 
 double *sv_hierarchy_caution(SvHierarchy *hierarchy) {
@@ -160,7 +173,7 @@ bool sv_hierarchy_back_off(SvHierarchy *hierarchy) {
     return true;
 }
 
-static void cycle(const SvHierarchy *hierarchy, int depth) {
+void sv_hierarchy_cycle_from(const SvHierarchy *hierarchy, int depth) {
     const Level *level = &hierarchy->levels[depth], *below = level + 1;
     if (is_direct(hierarchy, depth)) {
         sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
@@ -169,7 +182,7 @@ static void cycle(const SvHierarchy *hierarchy, int depth) {
     sv_smooth_down(level->smoother, level->b, level->x, level->residual);
     if (depth + 1 < hierarchy->count) {
         sv_restrict(&below->transfer, level->residual, below->b);
-        cycle(hierarchy, depth + 1);
+        sv_hierarchy_cycle_from(hierarchy, depth + 1);
         sv_prolong(&below->transfer, below->x, level->x);
     }
     sv_smooth_up(level->smoother, level->b, level->x);
@@ -180,5 +193,5 @@ void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *wo
     finest->b = b;
     finest->x = x;
     finest->residual = work;
-    cycle(hierarchy, 0);
+    sv_hierarchy_cycle_from(hierarchy, 0);
 }

@@ -3,7 +3,7 @@
 #define SV_SOLVER_MULTILEVEL_HIERARCHY_H
 
 #include "partition/subdomain.h"
-#include "solver/multilevel/transfer.h"
+#include "solver/multilevel/galerkin.h"
 #include "solver/pattern.h"
 #include "solver/smoother.h"
 
@@ -33,9 +33,11 @@ bool sv_hierarchy_back_off(SvHierarchy *hierarchy);
 
 // A level as it is built. The finest, at depth 0, has no transfer.
 typedef struct SvLevelView {
-    const SvMatrix *matrix; // NULL below the last level
+    SvMatrix *matrix; // NULL below the last level
     const SvTransfer *transfer;
-    bool direct; // factorised, not smoothed
+    const SvGalerkin *galerkin;
+    SvQuad *b, *x; // of the levels below the finest
+    bool direct;   // factorised, not smoothed
 } SvLevelView;
 
 // Not collective.
@@ -43,5 +45,11 @@ SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth);
 
 // x = M^-1 b, which uses up b. x has room for ghosts.
 void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work);
+
+// For a caller that looks after the levels above `depth`, and after this one's P^T A P. Prepare
+// gives the level its links itself, and the cycle goes from its b to its x.
+void sv_hierarchy_link(SvHierarchy *hierarchy, int depth);
+void sv_hierarchy_prepare_from(SvHierarchy *hierarchy, int depth);
+void sv_hierarchy_cycle_from(const SvHierarchy *hierarchy, int depth);
 
 #endif

@@ -1,0 +1,67 @@
+# Finds which kinds of device can be built, and turns files of kernels into a part of a library.
+set(SELVEDGE_CUDA AUTO CACHE STRING "Build the CUDA device: ON, OFF, or AUTO where nvcc is")
+set(SELVEDGE_OPENCL AUTO CACHE STRING "Build the OpenCL device: ON, OFF, or AUTO where its header is")
+set(SELVEDGE_GLSL AUTO CACHE STRING "Build the GLSL device: ON, OFF, or AUTO where its headers are")
+set(SELVEDGE_CUDA_ARCHITECTURES "75;80;90" CACHE STRING
+    "GPUs to compile for, in ascending order; newer ones compile the last when they load it")
+
+if(SELVEDGE_CUDA)
+    find_package(CUDAToolkit QUIET)
+    build_if_found(CUDA CUDAToolkit_FOUND "the CUDA toolkit")
+endif()
+if(SELVEDGE_OPENCL)
+    find_path(OPENCL_INCLUDE_DIR CL/cl.h)
+    build_if_found(OPENCL OPENCL_INCLUDE_DIR CL/cl.h)
+endif()
+if(SELVEDGE_GLSL)
+    find_path(EGL_INCLUDE_DIR EGL/eglext.h)
+    find_path(GL_INCLUDE_DIR GL/glcorearb.h)
+    build_if_found(GLSL EGL_INCLUDE_DIR EGL/eglext.h GL_INCLUDE_DIR GL/glcorearb.h)
+endif()
+
+set(KERNEL_FOLDER ${PROJECT_BINARY_DIR}/kernels)
+file(GLOB KERNEL_HEADERS CONFIGURE_DEPENDS src/base/vec3.h src/physics/*.h src/device/*.h
+     src/*/kernels/*.h src/*/*/kernels/*.h)
+
+# Sets `command` to what compiles `source` into `image` for a kind of device.
+function(kernel_command kind source image)
+    set(flags -DSV_FOR_${kind} -I${PROJECT_SOURCE_DIR}/src ${source} -o ${image})
+    if(NOT kind STREQUAL CUDA) # their drivers compile, and need only the includes resolved
+        set(command ${CMAKE_C_COMPILER} -E -P -undef -nostdinc -x c ${flags} PARENT_SCOPE)
+        return()
+    endif()
+    foreach(number ${SELVEDGE_CUDA_ARCHITECTURES})
+        list(APPEND flags -gencode=arch=compute_${number},code=sm_${number})
+        set(newest ${number})
+    endforeach()
+    list(APPEND flags -gencode=arch=compute_${newest},code=compute_${newest}
+         -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)
+    if(SELVEDGE_WERROR)
+        list(APPEND flags --Werror=all-warnings -Xptxas=--warning-as-error)
+    endif()
+    set(command ${CUDAToolkit_NVCC_EXECUTABLE} -fatbin -x cu ${flags} PARENT_SCOPE)
+endfunction()
+
+# device_program(TARGET folder/NAME.cl KINDS...) gives the target sv_NAME_program.
+function(device_program target source)
+    get_filename_component(name ${source} NAME_WE)
+    set(embeddings "")
+    set(images "")
+    set(files "")
+    foreach(kind ${ARGN})
+        if(NOT BUILD_${kind})
+            continue()
+        endif()
+        string(TOLOWER ${kind} suffix)
+        set(image ${KERNEL_FOLDER}/${name}.${suffix})
+        kernel_command(${kind} ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${image})
+        add_custom_command(OUTPUT ${image} COMMAND ${command} DEPENDS ${source} ${KERNEL_HEADERS}
+                           VERBATIM)
+        string(APPEND embeddings "EMBED(${name}_for_${suffix}, \"${image}\")\n")
+        string(APPEND images "[SV_${kind}] = ${name}_for_${suffix}, ")
+        list(APPEND files ${image})
+    endforeach()
+    configure_file(${PROJECT_SOURCE_DIR}/src/device/program.c.in ${KERNEL_FOLDER}/${name}.c @ONLY)
+    set_source_files_properties(${KERNEL_FOLDER}/${name}.c PROPERTIES OBJECT_DEPENDS "${files}")
+    target_sources(${target} PRIVATE ${KERNEL_FOLDER}/${name}.c)
+endfunction()

@@ -1,0 +1,63 @@
+// The terms of a backward Euler step that act on each vertex alone: inertia, gravity, drag and air.
+#ifndef SV_PHYSICS_LOADS_H
+#define SV_PHYSICS_LOADS_H
+
+#include "base/vec3.h"
+
+// What acts on a cloth in proportion to its mass.
+typedef struct SvClimate {
+    SvVec3 gravity;
+    double drag;
+} SvClimate;
+
+typedef struct SvPointMass {
+    double mass;
+    SvClimate climate;
+    SvVec3 earlier, velocity; // at the start of the step, and over it
+} SvPointMass;
+
+typedef struct SvLoad {
+    SvVec3 force;
+    SvMat3 anchor; // less the force's derivative by the position
+} SvLoad;
+
+SV_FORMULA double sv_inertial_potential(SvPointMass point, double step_size) {
+    SvVec3 velocity = point.velocity, change = sv_sub(velocity, point.earlier);
+    return point.mass *
+           (0.5 * sv_dot(change, change) - step_size * sv_dot(point.climate.gravity, velocity) +
+            0.5 * step_size * point.climate.drag * sv_dot(velocity, velocity));
+}
+
+// `rate` is one over the step size, and `force` what already acts.
+SV_FORMULA SvLoad sv_inertial_load(SvPointMass point, double rate, SvVec3 force) {
+    const double least_anchor = 1e-12; // keeps the row of a vertex without mass from being singular
+    SvVec3 acceleration =
+        sv_add_scaled(point.climate.gravity, rate, sv_sub(point.earlier, point.velocity));
+    acceleration = sv_add_scaled(acceleration, -point.climate.drag, point.velocity);
+    double inertia = point.mass * rate * (rate + point.climate.drag);
+    return (SvLoad){sv_add_scaled(force, point.mass, acceleration),
+                    sv_isotropic(inertia > 0 ? inertia : least_anchor)};
+}
+
+// A flat face is pushed along its normal by density * coefficient * area * speed^2 / 2, where the
+// speed is that of the air across it. One factor of the speed is taken at the start of the step and
+// the other at its end, which is stable at any step size and has the right terminal speed.
+//
+// This is one corner's part, in N s/m. `normal` is twice the area long, `thickness` is density *
+// coefficient, and `flow` is the corner's velocity through the air.
+SV_FORMULA SvMat3 sv_air_resistance(SvVec3 normal, double thickness, SvVec3 flow) {
+    double square = sv_dot(normal, normal);
+    return sv_dyad((square > 0 ? thickness / (12 * square) : 0) * fabs(sv_dot(normal, flow)),
+                   normal);
+}
+
+SV_FORMULA double sv_air_potential(SvMat3 resistance, SvVec3 flow, double step_size) {
+    return 0.5 * step_size * sv_dot(flow, sv_apply(resistance, flow));
+}
+
+SV_FORMULA SvLoad sv_plus_air(SvLoad load, SvMat3 resistance, SvVec3 flow, double rate) {
+    return (SvLoad){sv_sub(load.force, sv_apply(resistance, flow)),
+                    sv_mat_add_scaled(load.anchor, rate, resistance)};
+}
+
+#endif

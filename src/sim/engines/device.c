@@ -1,0 +1,231 @@
+// The engine on a device. Without constraints, no array of the mesh's size crosses the bus.
+#include <stdlib.h>
+
+#include "device/reduction.h"
+#include "device/slices.h"
+#include "sim/engine.h"
+#include "solver/kernels/records.h"
+
+extern const SvDeviceProgram sv_steps_program, sv_vectors_program;
+
+typedef struct Kernels {
+    SvKernel predict, meet_air, add_potential, add_loads, cut, measure_correction, measure_motion,
+        combine;
+} Kernels;
+
+typedef struct Resident {
+    SvEngine engine;
+    SvDevice *device;
+    SvIndex owned;
+    Kernels kernels;
+    SvReducer reducer;
+    SvBridge ghosts;
+    SvDeviceEquations equations; // b is the forces, and x the correction
+    SvBuffer x, v, trial, next_v;
+    SvBuffer mass, cloth, climates, vectors; // the last has gravity and the wind's velocity
+    SvBuffer face_slices, wings, air;
+    SvDevicePins pins;
+    SvBuffer cuts, reactions;
+    SvBuffer tally; // two doubles per owned vertex
+} Resident;
+
+static void adopt(SvEngine *engine, const SvState *state) {
+    Resident *resident = (Resident *)engine;
+    const SvSystem *system = engine->system;
+    sv_upload_pins(resident->device, &system->pins, system->subdomain, system->held,
+                   &resident->pins);
+    SvIndex *slots = sv_allocate(system->cuts.count, sizeof *slots);
+    for (size_t k = 0; k < system->cuts.count; k++)
+        slots[k] = system->cuts.items[k].slot;
+    sv_buffer_set(resident->device, &resident->cuts, slots, system->cuts.count, sizeof *slots);
+    free(slots);
+    if (!state->stale)
+        sv_state_upload(system, state, resident->x, resident->v);
+}
+
+static void fetch_state(SvEngine *engine, SvState *state) {
+    const Resident *resident = (Resident *)engine;
+    sv_state_download(engine->system, state, resident->x, resident->v);
+}
+
+static void fetch(SvEngine *engine, SvShared vector) {
+    const Resident *resident = (Resident *)engine;
+    sv_download(resident->device, vector == SV_TRIAL ? resident->trial : resident->equations.x, 0,
+                vector == SV_TRIAL ? engine->trial : engine->correction, (size_t)resident->owned,
+                sizeof(SvVec3));
+}
+
+static void send_trial(SvEngine *engine) {
+    const Resident *resident = (Resident *)engine;
+    sv_upload(resident->device, resident->trial, 0, engine->trial, (size_t)resident->owned,
+              sizeof(SvVec3));
+}
+
+// The operands with which the kernels of the loads begin.
+#define LOADS_OF(resident)                                                                         \
+    (resident)->x, (resident)->v, (resident)->trial, (resident)->mass, (resident)->pins.numbers,   \
+        (resident)->cloth, (resident)->climates, (resident)->vectors, (resident)->air,             \
+        sv_int((resident)->engine.system->scene->wind.present),                                    \
+        sv_double((resident)->engine.loads.step_size)
+
+static double assemble(SvEngine *engine, const SvState *state, double step_size, bool step_start) {
+    Resident *resident = (Resident *)engine;
+    SvSystem *system = engine->system;
+    SvBuffer x = state ? resident->x : resident->trial;
+    sv_stage_begin(&system->watch, SV_STAGE_GHOSTS);
+    sv_bridge_update(&resident->ghosts, sizeof(SvVec3), x);
+    sv_stage_end(&system->watch);
+
+    sv_stage_begin(&system->watch, SV_STAGE_FORCES);
+    sv_device_assemble(
+        &system->device_assembler,
+        &(SvDeviceAssembly){x, step_size, step_start, resident->equations.b, resident->tally});
+    if (!step_start)
+        SV_LAUNCH(resident->kernels.add_potential, resident->owned, LOADS_OF(resident),
+                  resident->tally);
+    double potential = sv_device_sum(&resident->reducer, resident->tally, 0, resident->owned);
+    sv_stage_end(&system->watch);
+    return potential;
+}
+
+static void predict(SvEngine *engine) {
+    Resident *resident = (Resident *)engine;
+    const SvScene *scene = engine->system->scene;
+    sv_upload_targets(resident->device, &engine->system->pins, &resident->pins);
+    sv_upload(resident->device, resident->climates, 0, engine->loads.climates,
+              (size_t)scene->cloth_count, sizeof(SvClimate));
+    SV_LAUNCH(resident->kernels.predict, resident->owned, resident->x, resident->v,
+              resident->pins.numbers, resident->pins.targets, sv_double(engine->loads.step_size),
+              resident->trial);
+    if (scene->wind.present)
+        SV_LAUNCH(resident->kernels.meet_air, resident->owned, resident->face_slices,
+                  resident->wings, resident->x, resident->v, resident->vectors,
+                  sv_double(scene->wind.density * scene->wind.drag_coefficient), resident->air);
+}
+
+static void add_loads(SvEngine *engine, bool extrapolates) {
+    Resident *resident = (Resident *)engine;
+    const SvDeviceMatrix *matrix = resident->equations.matrix;
+    if (extrapolates)
+        sv_bridge_update(&resident->ghosts, sizeof(SvVec3), resident->trial);
+    SV_LAUNCH(resident->kernels.add_loads, resident->owned, LOADS_OF(resident), matrix->slices,
+              matrix->columns, matrix->places, sv_int(extrapolates),
+              sv_int(matrix->host->anchor_slot), matrix->blocks, resident->equations.b);
+    SV_LAUNCH(resident->kernels.cut, (SvIndex)engine->system->cuts.count, resident->cuts,
+              matrix->blocks);
+}
+
+static void add_constraints(SvEngine *engine, SvActiveSet *set) {
+    Resident *resident = (Resident *)engine;
+    SvSystem *system = engine->system;
+    size_t owned = (size_t)resident->owned;
+    memset(system->forces, 0, owned * sizeof(SvVec3));
+    sv_active_set_apply(set, system->mobility, engine->loads.step_size, system->matrix,
+                        system->forces);
+    sv_buffer_set(resident->device, &resident->reactions, system->forces, owned, sizeof(SvVec3));
+    SV_LAUNCH(resident->kernels.combine, 3 * resident->owned, resident->equations.b, sv_double(1),
+              resident->reactions, sv_double(1));
+}
+
+static SvStatus solve(SvEngine *engine, int *iterations, SvError *error) {
+    return sv_linear_solve(engine->system->solver, NULL, NULL, iterations, error);
+}
+
+static SvCorrectionSize measure_correction(SvEngine *engine) {
+    const Resident *resident = (Resident *)engine;
+    SvIndex owned = resident->owned;
+    SV_LAUNCH(resident->kernels.measure_correction, owned, resident->equations.x, resident->mass,
+              resident->tally);
+    return (SvCorrectionSize){sv_device_sum(&resident->reducer, resident->tally, 0, owned),
+                              sv_device_largest(&resident->reducer, resident->tally, owned, owned)};
+}
+
+static void move(SvEngine *engine, double share) {
+    const Resident *resident = (Resident *)engine;
+    SV_LAUNCH(resident->kernels.combine, 3 * resident->owned, resident->trial, sv_double(share),
+              resident->equations.x, sv_double(1));
+}
+
+static SvMotionEnergies measure_motion(SvEngine *engine) {
+    const Resident *resident = (Resident *)engine;
+    SvIndex owned = resident->owned;
+    SV_LAUNCH(resident->kernels.measure_motion, owned, resident->x, resident->trial, resident->mass,
+              resident->vectors, sv_double(engine->loads.step_size), resident->next_v,
+              resident->tally);
+    return (SvMotionEnergies){sv_device_sum(&resident->reducer, resident->tally, 0, owned),
+                              sv_device_sum(&resident->reducer, resident->tally, owned, owned)};
+}
+
+static void accept(SvEngine *engine, SvState *state) {
+    Resident *resident = (Resident *)engine;
+    sv_swap_buffers(&resident->x, &resident->trial);
+    sv_swap_buffers(&resident->v, &resident->next_v);
+    state->stale = true;
+}
+
+static void destroy(SvEngine *engine) {
+    sv_bridge_destroy(&((Resident *)engine)->ghosts);
+    sv_arena_free(&engine->arena);
+    free(engine);
+}
+
+static void upload_faces(Resident *resident, const SvMesh *mesh) {
+    SvArena scratch = {0};
+    SvGraph fans = sv_vertex_triangles(&scratch, mesh);
+    SvWings *wings = SV_NEW(&scratch, SvWings, fans.start[resident->owned]);
+    for (SvIndex i = 0; i < resident->owned; i++)
+        for (SvIndex k = fans.start[i]; k < fans.start[i + 1]; k++) {
+            const SvIndex *v = mesh->triangles[fans.neighbours[k]].v;
+            int corner = v[0] == i ? 0 : v[1] == i ? 1 : 2;
+            wings[k] = (SvWings){{v[(corner + 1) % 3], v[(corner + 2) % 3]}};
+        }
+    SvSlices slices = sv_slices_create(resident->device, fans.start, resident->owned);
+    resident->face_slices = slices.starts;
+    resident->wings = sv_slices_fill(&slices, wings, sizeof *wings);
+    sv_arena_free(&scratch);
+}
+
+static Kernels find_kernels(SvDevice *device) {
+    return (Kernels){sv_kernel(device, &sv_steps_program, "predict", NULL),
+                     sv_kernel(device, &sv_steps_program, "meet_air", NULL),
+                     sv_kernel(device, &sv_steps_program, "add_potential", NULL),
+                     sv_kernel(device, &sv_steps_program, "add_loads", NULL),
+                     sv_kernel(device, &sv_steps_program, "cut", NULL),
+                     sv_kernel(device, &sv_steps_program, "measure_correction", NULL),
+                     sv_kernel(device, &sv_steps_program, "measure_motion", NULL),
+                     sv_kernel(device, &sv_vectors_program, "combine", NULL)};
+}
+
+SvEngine *sv_device_engine_create(SvSystem *system) {
+    static const SvEngineWork WORK = {
+        adopt,   fetch_state,    fetch,           send_trial, assemble,
+        predict, add_loads,      add_constraints, solve,      measure_correction,
+        move,    measure_motion, accept,          destroy};
+    SvDevice *device = system->device;
+    const SvScene *scene = system->scene;
+    const SvSubdomain *subdomain = system->subdomain;
+    size_t owned = (size_t)subdomain->owned_count, local = (size_t)subdomain->rest.vertex_count;
+    Resident *resident = sv_allocate(1, sizeof *resident);
+    *resident = (Resident){
+        .engine = sv_engine_of(&WORK, system),
+        .device = device,
+        .owned = subdomain->owned_count,
+        .kernels = find_kernels(device),
+        .reducer = sv_reducer_create(device),
+        .ghosts = sv_bridge_create(device, subdomain->halo),
+        .equations = sv_linear_on_device(system->solver),
+        .x = sv_buffer(device, NULL, local, sizeof(SvVec3)),
+        .v = sv_buffer(device, NULL, owned, sizeof(SvVec3)),
+        .trial = sv_buffer(device, NULL, local, sizeof(SvVec3)),
+        .next_v = sv_buffer(device, NULL, owned, sizeof(SvVec3)),
+        .mass = sv_buffer(device, system->mass, owned, sizeof(double)),
+        .cloth = sv_buffer(device, subdomain->cloth, owned, sizeof(int32_t)),
+        .climates = sv_buffer(device, NULL, (size_t)scene->cloth_count, sizeof(SvClimate)),
+        .vectors =
+            sv_buffer(device, (SvVec3[]){scene->gravity, scene->wind.velocity}, 2, sizeof(SvVec3)),
+        .air = sv_buffer(device, NULL, scene->wind.present ? owned : 0, sizeof(SvMat3)),
+        .tally = sv_buffer(device, NULL, 2 * owned, sizeof(double))};
+    if (scene->wind.present)
+        upload_faces(resident, &subdomain->rest);
+    return &resident->engine;
+}

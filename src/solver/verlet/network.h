@@ -1,0 +1,19 @@
+// The springs at each owned vertex, on a device. Every spring is there once for each of its ends.
+#ifndef SV_SOLVER_VERLET_NETWORK_H
+#define SV_SOLVER_VERLET_NETWORK_H
+
+#include "device/device.h"
+#include "solver/assembly/elements.h"
+
+typedef struct SvNetwork {
+    SvBuffer slices, ends, lengths;
+    SvBuffer springs;       // the stiffnesses, and from `dampers` on the viscosities
+    SvIndex dampers;        // 0 without damping
+    double longest_substep; // s: what is stable for this rank's vertices
+    SvIndex stiffest;       // the vertex that sets it, or SV_NONE
+} SvNetwork;
+
+// `mass` is per local vertex.
+SvNetwork sv_network_create(SvDevice *device, const SvFabric *fabric, const double *mass);
+
+#endif
