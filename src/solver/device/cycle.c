@@ -31,7 +31,7 @@ struct SvDeviceCycle {
 };
 
 // One over the roots of Chebyshev's polynomial of the fourth kind, which needs no lower bound on
-// the eigenvalues (Lottes 2023).
+// the eigenvalues.
 static float weight_of(int sweep) {
     double root = sin((sweep + 1) * M_PI / (2 * SWEEPS + 1));
     return (float)(1 / (root * root));
