@@ -87,6 +87,7 @@ typedef struct SvRunDef {
     // some rank, the run stops after its step.
     const volatile sig_atomic_t *stop_signal;
     const char *serve; // "[ADDR:]PORT" at which to accept viewers, or NULL
+    int time_slices;   // more than 1 cuts the animation among the ranks, for an approximate result
 } SvRunDef;
 
 SvRunDef sv_default_run_def(void);

@@ -5,4 +5,7 @@
 // Seconds since some fixed moment; never runs backwards.
 double sv_clock(void);
 
+// The seconds for which the calling thread has had a core.
+double sv_thread_clock(void);
+
 #endif

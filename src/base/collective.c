@@ -96,6 +96,21 @@ static size_t lay_out(const int *counts, int *offsets, int ranks) {
     return total;
 }
 
+void *sv_gather_all(MPI_Comm comm, const void *records, size_t count, size_t size, size_t *total) {
+    int ranks = sv_rank_count(comm), own = (int)count;
+    int *counts = sv_allocate(2 * (size_t)ranks, sizeof *counts), *offsets = counts + ranks;
+    MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, comm);
+    *total = lay_out(counts, offsets, ranks);
+    void *all = sv_allocate(*total, size);
+    MPI_Datatype record;
+    MPI_Type_contiguous((int)size, MPI_BYTE, &record);
+    MPI_Type_commit(&record);
+    MPI_Allgatherv(records, own, record, all, counts, offsets, record, comm);
+    MPI_Type_free(&record);
+    free(counts);
+    return all;
+}
+
 SvMail sv_route(MPI_Comm comm, const void *records, const int *destinations, size_t count,
                 size_t size) {
     int ranks = sv_rank_count(comm);

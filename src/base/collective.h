@@ -26,6 +26,9 @@ void sv_number_globally(MPI_Comm comm, SvIndex count, SvGlobal *starts);
 // The rank whose range in `starts` holds `id`.
 int sv_owner_of(const SvGlobal *starts, int rank_count, SvGlobal id);
 
+// Gives every rank all ranks' records, in their order, and their `total`. Release them with free().
+void *sv_gather_all(MPI_Comm comm, const void *records, size_t count, size_t size, size_t *total);
+
 // What sv_route delivered: ordered by sender, and each sender's in the order given.
 typedef struct SvMail {
     void *records;

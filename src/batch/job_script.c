@@ -27,6 +27,15 @@ void sv_job_add_option(SvArena *arena, SvJobDef *def, const char *name, const ch
     SV_PUSH(def->options, option);
 }
 
+void sv_job_ask_for_device(SvJobDef *def, const char *device) {
+    bool wanted = device && strcmp(device, "cuda") == 0;
+    for (size_t k = 0; k < def->options.count; k++)
+        wanted &= strncmp(def->options.items[k], "--gpus", strlen("--gpus")) != 0 &&
+                  strncmp(def->options.items[k], "--gres=", strlen("--gres=")) != 0;
+    if (wanted)
+        SV_PUSH(def->options, "--gpus-per-task=1");
+}
+
 void sv_job_free(SvJobDef *def) {
     free(def->options.items);
     free(def->launcher_options.items);

@@ -29,6 +29,9 @@ typedef struct SvJobDef {
 // Adds "name=value", which lies in the arena, to the options.
 void sv_job_add_option(SvArena *arena, SvJobDef *def, const char *name, const char *value);
 
+// For cuda, asks for a GPU per task, unless an option already asks for some. `device` may be NULL.
+void sv_job_ask_for_device(SvJobDef *def, const char *device);
+
 // Frees the lists of words.
 void sv_job_free(SvJobDef *def);
 

@@ -30,9 +30,6 @@ static bool matches(const Flag *flag, const char *word, const char **value) {
 
 static SvStatus take_value(Arguments *arguments, const Flag *flag, const char **value,
                            SvError *error) {
-    if (!flag->help)
-        return refuse(error, "this version (%s) does not have %s; leave it out", sv_version(),
-                      flag->name);
     if (!flag->value)
         return *value ? refuse(error, "%s takes no value", flag->name) : SV_OK;
     if (!*value && arguments->next < arguments->end && strncmp(*arguments->next, "--", 2) != 0)
@@ -99,8 +96,6 @@ SvStatus parse_count(const char *flag, const char *text, int *count, SvError *er
 
 void print_flags(const Flag *flags, int count) {
     for (const Flag *flag = flags; flag < flags + count; flag++) {
-        if (!flag->help)
-            continue;
         int width = printf("  %s%s%s %s", flag->brief ? flag->brief : "", flag->brief ? ", " : "",
                            flag->name, flag->value ? flag->value : "");
         printf("%*s%s\n", width < 26 ? 26 - width : 1, "", flag->help);

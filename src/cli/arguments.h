@@ -8,7 +8,7 @@ typedef struct Flag {
     const char *name;  // with its dashes
     const char *brief; // such as "-o"; or NULL
     const char *value; // its name in the help; NULL for a switch
-    const char *help;  // NULL for a flag that this version lacks
+    const char *help;
 } Flag;
 
 typedef struct Arguments {

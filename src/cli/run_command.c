@@ -9,7 +9,19 @@
 #include "cli/stops.h"
 #include "sim/offload.h"
 
-enum { OUTPUT, SET, THREADS, DEVICE, OVERWRITE, QUIET, PARTITION, RESUME, MAX_WALLTIME, SERVE };
+enum {
+    OUTPUT,
+    SET,
+    THREADS,
+    DEVICE,
+    OVERWRITE,
+    QUIET,
+    PARTITION,
+    RESUME,
+    MAX_WALLTIME,
+    SERVE,
+    TIME_SLICES
+};
 
 static const Flag FLAGS[] = {
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the run; made if it is missing"},
@@ -24,7 +36,8 @@ static const Flag FLAGS[] = {
                       "checkpoint and stop before T: seconds or HH:MM:SS"},
     [SERVE] = {"--serve", NULL, "[ADDR:]PORT",
                "accept viewers; port 0 picks a free one; ADDR defaults to loopback"},
-    {.name = "--time-slices"},
+    [TIME_SLICES] = {"--time-slices", NULL, "S",
+                     "simulate S parts of the animation at once; approximate"},
 };
 
 enum { FLAG_COUNT = sizeof FLAGS / sizeof *FLAGS };
@@ -81,6 +94,8 @@ static SvStatus apply(Argument argument, Request *request, SvError *error) {
     case SERVE:
         request->def.serve = argument.value;
         return SV_OK;
+    case TIME_SLICES:
+        return parse_count("--time-slices", argument.value, &request->def.time_slices, error);
     case QUIET:
         request->def.quiet = true;
         return SV_OK;

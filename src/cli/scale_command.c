@@ -8,6 +8,7 @@
 #include "cli/job_flags.h"
 #include "io/number.h"
 #include "sim/offload.h"
+#include "sim/slices/sliced_run.h"
 #include "study/conclude.h"
 #include "study/launch.h"
 
@@ -20,6 +21,7 @@ enum {
     OUTPUT,
     SET,
     DEVICE,
+    TIME_SLICES,
     SLURM,
     RESUME,
     OVERWRITE,
@@ -42,6 +44,7 @@ static const Flag FLAGS[FLAG_COUNT] = {
     [OUTPUT] = {"--output", "-o", "DIR", "where to write the study; made if it is missing"},
     [SET] = {"--set", NULL, "KEY=VALUE", "override a scene value, in YAML; repeatable"},
     [DEVICE] = {"--device", NULL, "NAME", "as for run"},
+    [TIME_SLICES] = {"--time-slices", NULL, "S", "as for run; fewer ranks get a slice each"},
     [SLURM] = {"--slurm", NULL, NULL, "queue each run as a job, and the report after them"},
     [RESUME] = {"--resume", NULL, NULL, "add to the study in DIR only what it lacks"},
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the study in DIR"},
@@ -146,7 +149,11 @@ static SvStatus apply(Argument argument, Request *request, SvError *error) {
         return parse_count(flag, value, &study->rehearsal_limit, error);
     case DEVICE:
         study->device = value;
+        if (strcmp(value, "auto") == 0)
+            return refuse(error, "a study must know what it times; name the --device");
         return sv_check_device_name(value, error);
+    case TIME_SLICES:
+        return parse_count(flag, value, &study->time_slices, error);
     case SET:
         SV_PUSH(request->overrides, value);
         return SV_OK;
@@ -194,8 +201,9 @@ static SvStatus check_request(const Request *request, SvError *error) {
     if (!given[SLURM] && (request->job.options.count > 0 || request->job.launcher == SV_SRUN))
         return refuse(error, "%s is for Slurm's jobs; add --slurm",
                       request->job.options.count > 0 ? request->job.options.items[0] : "srun");
-    if (given[PREDICT] && given[DEVICE])
-        return refuse(error, "--predict has a model of the CPU only; leave out it or --device");
+    if (given[PREDICT] && (given[DEVICE] || given[TIME_SLICES]))
+        return refuse(error, "--predict has no model of %s; leave one of them out",
+                      FLAGS[given[DEVICE] ? DEVICE : TIME_SLICES].name);
     for (int flag = PREDICT + 1; flag < FLAG_COUNT; flag++)
         if (given[flag] && !given[PREDICT])
             return refuse(error, "%s is for predictions; add --predict", FLAGS[flag].name);
@@ -218,6 +226,10 @@ static SvStatus begin(Request *request, const SvScene *scene, SvError *error) {
     study->ranks = request->given[RANKS] ? study->ranks : one;
     study->threads = request->given[THREADS] ? study->threads : one;
     study->title = request->scene;
+    if (study->device)
+        SV_TRY(sv_check_device(study->device, scene, error));
+    for (const int *ranks = study->ranks.of; ranks < study->ranks.of + study->ranks.count; ranks++)
+        SV_TRY(sv_check_time_slices(scene, SV_MIN(study->time_slices, *ranks), *ranks, error));
     SV_TRY(sv_study_check_queue(request->directory, error));
     return sv_study_begin(study, request->directory, scene,
                           request->given[RESUME]      ? SV_RESUME
@@ -235,6 +247,7 @@ static SvStatus conduct(Request *request, SvError *error) {
     sv_scene_free(scene);
     SV_TRY(status);
     if (request->given[SLURM]) {
+        sv_job_ask_for_device(&request->job, request->study.device);
         request->job.launcher = request->job.launcher == SV_MPIRUN ? SV_MPIRUN : SV_SRUN;
         return sv_study_submit(&request->study, &request->job, error);
     }

@@ -14,6 +14,7 @@
 #include "io/text.h"
 #include "scene/scene.h"
 #include "sim/offload.h"
+#include "sim/slices/sliced_run.h"
 #include "stream/endpoint.h"
 
 enum {
@@ -29,6 +30,7 @@ enum {
     OVERWRITE,
     SET,
     DEVICE,
+    TIME_SLICES,
     MAX_WALLTIME,
     PARTITION_FILE,
     SERVE,
@@ -48,7 +50,8 @@ static const Flag FLAGS[] = {
     [RESUME] = {"--resume", NULL, NULL, "continue the run in DIR, if there is one"},
     [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the run in DIR when the job starts"},
     [SET] = {"--set", NULL, "KEY=VALUE", "as for run"},
-    [DEVICE] = {"--device", NULL, "NAME", "as for run"},
+    [DEVICE] = {"--device", NULL, "NAME", "as for run; cuda also asks for a GPU per rank"},
+    [TIME_SLICES] = {"--time-slices", NULL, "S", "as for run"},
     [MAX_WALLTIME] = {"--max-walltime", NULL, "T", "requeue before T, even if the job has longer"},
     [PARTITION_FILE] = {"--partition-file", NULL, "FILE", "run's --partition"},
     [SERVE] = {"--serve", NULL, "[ADDR:]PORT", "where to accept viewers (default: 0)"},
@@ -128,8 +131,11 @@ static SvStatus check_run(const Request *request, SvError *error) {
     const char *const *values = request->values;
     double seconds;
     SvEndpoint endpoint;
-    if (values[DEVICE])
-        SV_TRY(sv_check_device_name(values[DEVICE], error));
+    int slices = 1, ranks = 0;
+    if (values[TIME_SLICES])
+        SV_TRY(parse_count("--time-slices", values[TIME_SLICES], &slices, error));
+    if (values[NTASKS])
+        SV_TRY(parse_count("--ntasks", values[NTASKS], &ranks, error));
     if (values[MAX_WALLTIME])
         SV_TRY(parse_walltime(values[MAX_WALLTIME], &seconds, error));
     if (values[SERVE])
@@ -139,6 +145,10 @@ static SvStatus check_run(const Request *request, SvError *error) {
     SV_TRY(sv_scene_read(request->scene, (int)request->overrides.count, request->overrides.items,
                          &scene, error));
     SvStatus status = check_scene_files(scene, error);
+    if (status == SV_OK && values[DEVICE])
+        status = sv_check_device(values[DEVICE], scene, error);
+    if (status == SV_OK)
+        status = sv_check_time_slices(scene, slices, ranks, error);
     sv_scene_free(scene);
     return status;
 }
@@ -161,6 +171,7 @@ static SvStatus describe_run(Request *request, SvError *error) {
     for (size_t k = 0; k < request->overrides.count; k++)
         add_flag(command, "--set", request->overrides.items[k]);
     add_flag(command, "--device", values[DEVICE]);
+    add_flag(command, "--time-slices", values[TIME_SLICES]);
     add_flag(command, "--max-walltime", values[MAX_WALLTIME]);
     add_flag(command, "--partition", values[PARTITION_FILE]);
     add_flag(command, "--serve", values[NO_SERVE] ? NULL : values[SERVE] ? values[SERVE] : "0");
@@ -190,6 +201,7 @@ static SvStatus describe_job(Request *request, const char *directory, SvError *e
     job->directory = absolute;
     job->script = sv_arena_string(arena, sv_path("%s/job.sbatch", absolute).text);
     job->log = sv_arena_string(arena, sv_path("%s/job.log", absolute).text);
+    sv_job_ask_for_device(job, request->values[DEVICE]);
     job->warning = warning_seconds(&job->options);
     sv_job_add_option(arena, job, "--job-name",
                       values[JOB_NAME] ? values[JOB_NAME]

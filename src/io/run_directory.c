@@ -25,6 +25,10 @@ SvSurfaceNames sv_surface_names(SvSurface surface) {
     return names[surface];
 }
 
+SvPath sv_slice_folder(const char *directory, int slice) {
+    return sv_path("%s/" SV_SLICES_FOLDER "/%d", directory, slice);
+}
+
 static SvPath inside(const SvRunDirectory *directory, const char *name) {
     return sv_path("%s/%s", directory->path.text, name);
 }
@@ -77,11 +81,24 @@ static SvStatus visit_numbered(const char *directory, const char *folder, SvGlob
     return status;
 }
 
+static SvStatus visit_slices(const SvRunDirectory *directory, Visitor *visit, SvError *error) {
+    SV_TRY(visit(inside(directory, SV_CUTS_FILE).text, error));
+    SvPath folder;
+    for (int slice = 0; exists((folder = sv_slice_folder(directory->path.text, slice)).text);
+         slice++) {
+        SV_TRY(visit_numbered(folder.text, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
+        SV_TRY(visit(sv_path("%s/" SV_DETAIL_FILE, folder.text).text, error));
+        SV_TRY(visit(sv_path("%s/" SV_STEPS_FILE, folder.text).text, error));
+    }
+    return SV_OK;
+}
+
 // Visits each name that a run's results may have, whether or not a file has it. The checkpoints
 // come first, since they vouch for the rest.
 static SvStatus visit_results(const SvRunDirectory *directory, Visitor *visit, SvError *error) {
     const char *path = directory->path.text;
     SV_TRY(visit_numbered(path, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
+    SV_TRY(visit_slices(directory, visit, error));
     for (int surface = 0; surface < SV_SURFACE_COUNT; surface++) {
         SvSurfaceNames names = sv_surface_names(surface);
         SV_TRY(visit(inside(directory, names.index).text, error));
@@ -239,7 +256,17 @@ SvStatus sv_run_directory_claim(SvRunDirectory *directory, const char *path, SvI
 SvStatus sv_run_directory_clear(const SvRunDirectory *directory, SvError *error) {
     bool earlier_obstacles =
         exists(inside(directory, sv_surface_names(SV_SURFACE_OBSTACLES).index).text);
+    bool earlier_slices = exists(inside(directory, SV_CUTS_FILE).text);
     SV_TRY(visit_results(directory, remove_if_present, error));
+    SvPath folder;
+    for (int slice = 0;
+         earlier_slices && exists((folder = sv_slice_folder(directory->path.text, slice)).text);
+         slice++) {
+        rmdir(sv_path("%s/" SV_CHECKPOINT_FOLDER, folder.text).text);
+        rmdir(folder.text);
+    }
+    if (earlier_slices)
+        rmdir(inside(directory, SV_SLICES_FOLDER).text);
     if (earlier_obstacles) // fails, rightly, if the user keeps something there
         rmdir(inside(directory, sv_surface_names(SV_SURFACE_OBSTACLES).folder).text);
     return SV_OK;

@@ -14,6 +14,9 @@
 #define SV_MESH_FILE "mesh.h5"
 #define SV_OWNERS_FILE "owners.h5"
 #define SV_SCENE_FILE "scene.yaml"
+#define SV_SLICES_FOLDER "slices"
+#define SV_CUTS_FILE SV_SLICES_FOLDER "/cuts.json"
+#define SV_DETAIL_FILE "detail.h5" // in a slice's folder
 #define SV_STEPS_FILE "steps.csv"
 #define SV_SUMMARY_FILE "summary.json"
 
@@ -27,6 +30,9 @@ typedef struct SvSurfaceNames {
 } SvSurfaceNames;
 
 SvSurfaceNames sv_surface_names(SvSurface surface);
+
+// Where one time slice keeps its steps.csv and its checkpoints.
+SvPath sv_slice_folder(const char *directory, int slice);
 
 // A frame or a checkpoint: NUMBER.h5, or the partial file of one.
 typedef struct SvNumberedFile {

@@ -35,7 +35,6 @@ SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeries
 // collection, and no references.
 static SvStatus create_index(SvSeries *series, SvError *error) {
     SvSurfaceNames names = sv_surface_names(series->def.surface);
-    SV_TRY(sv_make_folder(sv_path("%s/%s", series->directory, names.folder).text, error));
     SvRecord beginning = {0};
     sv_record_add(&beginning,
                   "<?xml version=\"1.0\"?>\n"
@@ -81,20 +80,46 @@ static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *
     return sv_growing_file_add(&series->index, xml.text, error);
 }
 
+SvStatus sv_series_join(SvSeries *series, MPI_Comm comm, const char *directory,
+                        const SvSeriesDef *def, int frame, SvError *error) {
+    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    *series = (SvSeries){.comm = comm,
+                         .directory = directory,
+                         .def = *def,
+                         .first = sv_share_start(def->vertex_count, rank, ranks),
+                         .frame_count = frame,
+                         .synced_count = frame};
+    series->count = sv_share_start(def->vertex_count, rank + 1, ranks) - series->first;
+    SvPath folder = sv_path("%s/%s", directory, sv_surface_names(def->surface).folder);
+    return sv_agree(comm, rank == 0 ? sv_make_folder(folder.text, error) : SV_OK, error);
+}
+
 SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,
                         const SvSeriesDef *def, SvError *error) {
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
-    *series = (SvSeries){.comm = comm, .directory = directory, .def = *def};
-    series->first = sv_share_start(def->vertex_count, rank, ranks);
-    series->count = sv_share_start(def->vertex_count, rank + 1, ranks) - series->first;
-    return sv_agree(comm, rank == 0 ? create_index(series, error) : SV_OK, error);
+    SV_TRY(sv_series_join(series, comm, directory, def, 0, error));
+    return sv_agree(comm, sv_rank(comm) == 0 ? create_index(series, error) : SV_OK, error);
 }
 
 // A frame may be missing: the user made room, or an obstacle did not move.
-static SvStatus keep_frames(SvSeries *series, double fps, SvError *error) {
+static SvStatus list_frames(SvSeries *series, double fps, SvError *error) {
     for (int frame = 0; frame < series->frame_count; frame++)
         if (access(frame_path(series, frame).text, F_OK) == 0)
             SV_TRY(add_to_index(series, frame, frame / fps, error));
+    return SV_OK;
+}
+
+SvStatus sv_series_index(const char *directory, const SvSeriesDef *def, int frame_count, double fps,
+                         SvError *error) {
+    SvSeries series = {.directory = directory, .def = *def, .frame_count = frame_count};
+    SvStatus status = create_index(&series, error);
+    if (status == SV_OK)
+        status = list_frames(&series, fps, error);
+    sv_series_close(&series);
+    return status;
+}
+
+static SvStatus keep_frames(SvSeries *series, double fps, SvError *error) {
+    SV_TRY(list_frames(series, fps, error));
     return sv_keep_numbered_files(series->directory, sv_surface_names(series->def.surface).folder,
                                   0, series->frame_count - 1, error);
 }
@@ -124,7 +149,7 @@ SvStatus sv_series_add(SvSeries *series, double time, const double *positions, S
     SvPath path = frame_path(series, series->frame_count);
     SV_TRY(sv_write_array_file(series->comm, path.text, &array, 1, &time, error));
     SvStatus status =
-        sv_rank(series->comm) == 0 ? add_to_index(series, series->frame_count, time, error) : SV_OK;
+        series->index.ending ? add_to_index(series, series->frame_count, time, error) : SV_OK;
     series->frame_count++;
     return sv_agree(series->comm, status, error);
 }

@@ -35,6 +35,14 @@ SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,
 // Takes over the first frames of an earlier run, and removes the rest. Collective.
 SvStatus sv_series_resume(SvSeries *series, int frame_count, double fps, SvError *error);
 
+// Opens a series that others write too, to add frames from `frame` on. It has no index. Collective.
+SvStatus sv_series_join(SvSeries *series, MPI_Comm comm, const char *directory,
+                        const SvSeriesDef *def, int frame, SvError *error);
+
+// Writes the index of such a series, with whichever of the first `frame_count` frames it has.
+SvStatus sv_series_index(const char *directory, const SvSeriesDef *def, int frame_count, double fps,
+                         SvError *error);
+
 // Returns once the frames so far are on the disk. For rank 0 to call.
 SvStatus sv_series_sync(SvSeries *series, SvError *error);
 

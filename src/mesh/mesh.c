@@ -52,6 +52,14 @@ void sv_mesh_keep(SvMesh *mesh, const bool *keep, SvIndex *origin) {
     free(renamed);
 }
 
+double sv_mean_edge(const SvMesh *mesh) {
+    double sum = 0;
+    for (const SvTriangle *t = mesh->triangles; t < mesh->triangles + mesh->triangle_count; t++)
+        for (int k = 0; k < 3; k++)
+            sum += sv_distance(mesh->positions[t->v[k]], mesh->positions[t->v[(k + 1) % 3]]);
+    return sum / fmax(3.0 * mesh->triangle_count, 1);
+}
+
 SvMesh sv_mesh_copy(SvArena *arena, const SvMesh *mesh) {
     return (SvMesh){
         mesh->vertex_count, mesh->triangle_count,

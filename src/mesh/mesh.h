@@ -58,6 +58,9 @@ static inline void sv_sheet_square(SvIndex a, SvIndex d, SvTriangle halves[2]) {
 // room for every old vertex, gets each new vertex's old index.
 void sv_mesh_keep(SvMesh *mesh, const bool *keep, SvIndex *origin);
 
+// Over the sides of all triangles; 0 without any.
+double sv_mean_edge(const SvMesh *mesh);
+
 SvMesh sv_mesh_copy(SvArena *arena, const SvMesh *mesh);
 
 // Adds `part` to the end of `whole`, whose arrays must have room for it.

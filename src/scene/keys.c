@@ -5,6 +5,7 @@
 #include "io/number.h"
 #include "scene/presets.h"
 #include "scene/schema.h"
+#include "scene/verlet_limits.h"
 
 enum { FORMAT_VERSION = 1, LAST_FRAME_LIMIT = 999999, STEP_LIMIT = 1000000000 };
 
@@ -383,6 +384,19 @@ static const SvSection solver_section = {
          {REAL("newton_tolerance", SvSolverSettings, newton_tolerance, 1e-16, 1e6, "m/s")}),
 };
 
+static const SvSection slices_section = {
+    .name = "time_slices",
+    KEYS({KEY("cuts", SV_KEY_INTEGER, SvSliceSettings, cuts),
+          CHOICES({"adaptive", SV_CUTS_ADAPTIVE}, {"uniform", SV_CUTS_UNIFORM},
+                  {"geometric", SV_CUTS_GEOMETRIC})},
+         {REAL("ratio", SvSliceSettings, ratio, 1, 1e9, NULL)},
+         {REAL("coarsening", SvSliceSettings, coarsening, 1, 1000, NULL)},
+         {REAL("step", SvSliceSettings, step, 1e-12, 1e6, "s")},
+         {REAL("tracking", SvSliceSettings, tracking, 1e-9, 1e9, "s")},
+         {INTEGER("recovery", SvSliceSettings, recovery, 0, 1000000)},
+         {REAL("handover", SvSliceSettings, handover, 0, 1e9, "s")}),
+};
+
 static const SvSection output_section = {
     .name = "output",
     KEYS({KEY("precision", SV_KEY_FLAG, SvScene, double_output),
@@ -405,9 +419,7 @@ static SvStatus finish_scene(const SvNode *map, void *record, SvError *error) {
         return sv_refuse(error, sv_node_blame(map, NAMES("step", "duration"))->origin,
                          "duration over step is %s steps, and the limit is %d; take a longer step",
                          sv_number_text(round(scene->duration / scene->step)).text, STEP_LIMIT);
-    for (int c = 0; c < scene->cloth_count && scene->solver.integrator == SV_INTEGRATOR_VERLET; c++)
-        scene->cloths[c].model = SV_MODEL_SPRINGS; // the only one that it has
-    return SV_OK;
+    return scene->solver.integrator == SV_INTEGRATOR_VERLET ? sv_suit_verlet(scene, error) : SV_OK;
 }
 
 static const SvScene default_scene = {
@@ -424,6 +436,12 @@ static const SvScene default_scene = {
                 .clearance = -1},
     .sewing_speed = 0.5,
     .solver = {.preconditioner = SV_PC_MULTILEVEL, .tolerance = 1e-4, .newton_tolerance = 0.01},
+    .time_slices = {.ratio = -1,
+                    .coarsening = 4,
+                    .step = -1,
+                    .tracking = 0.03,
+                    .handover = 0.12,
+                    .recovery = -1},
     .checkpoint_every = 600,
 };
 
@@ -442,8 +460,9 @@ static const SvSection scene_section = {
          {LIST("cloths", SvScene, cloths, cloth_count, cloth_section, 1, 10000), .required = true},
          {LIST("obstacles", SvScene, obstacles, obstacle_count, obstacle_section, 0, 10000)},
          {MAP("contact", SvScene, contact, contact_section)}, {GROUPING("sewing", sewing_section)},
-         {MAP("solver", SvScene, solver, solver_section)}, {GROUPING("output", output_section)},
-         {GROUPING("checkpoint", checkpoint_section)}),
+         {MAP("solver", SvScene, solver, solver_section)},
+         {MAP("time_slices", SvScene, time_slices, slices_section)},
+         {GROUPING("output", output_section)}, {GROUPING("checkpoint", checkpoint_section)}),
 };
 
 const SvSection *sv_scene_section(void) {

@@ -1,6 +1,7 @@
 // From a scene to its outline.
 #include <stdlib.h>
 
+#include "scene/garment/decimation.h"
 #include "scene/garment/garment.h"
 #include "scene/outline.h"
 #include "scene/pinning.h"
@@ -90,6 +91,22 @@ static SvStatus draft(const SvScene *scene, SvGarment *garments, bool *listed, S
     return sv_tie_listed_stitches(scene, outline->cloths, &outline->ties, error);
 }
 
+// Vertices that a pin or a stitch names must stay.
+static void decimate(const SvScene *scene, int cloth, SvOutline *outline) {
+    SvSwatch *swatch = &outline->cloths[cloth].swatch;
+    bool *kept = sv_allocate((size_t)swatch->mesh.vertex_count, sizeof *kept);
+    sv_mark_pinned(&scene->cloths[cloth], swatch, kept);
+    for (const SvTie *tie = outline->ties.items; tie < outline->ties.items + outline->ties.count;
+         tie++) {
+        if (tie->cloth == cloth)
+            kept[tie->stitch.vertex] = true;
+        if (tie->other == cloth)
+            kept[tie->stitch.from] = kept[tie->stitch.to] = true;
+    }
+    sv_decimate(swatch, scene->cloths[cloth].decimation, kept);
+    free(kept);
+}
+
 SvStatus sv_outline_draft(const SvScene *scene, SvIndex vertex_limit, double cell_count,
                           SvOutline *outline, SvNotes *notes, SvError *error) {
     *outline = sv_outline_blank(scene->cloth_count);
@@ -103,8 +120,11 @@ SvStatus sv_outline_draft(const SvScene *scene, SvIndex vertex_limit, double cel
     if (status == SV_OK)
         status = draft(scene, garments, SV_NEW(&scratch, bool, scene->cloth_count), outline, notes,
                        error);
-    for (int c = 0; c < scene->cloth_count; c++)
+    for (int c = 0; c < scene->cloth_count; c++) {
         sv_arena_free(&garments[c].file.arena);
+        if (status == SV_OK && scene->cloths[c].decimation > 1)
+            decimate(scene, c, outline);
+    }
     sv_arena_free(&scratch);
     return status;
 }

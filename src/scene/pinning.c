@@ -56,20 +56,33 @@ static void pin_vertices(const SvScene *scene, int32_t pin, SvSwatch *swatch) {
     }
 }
 
-static bool pin_box(const SvScene *scene, int32_t pin, SvSwatch *swatch) {
+static bool encloses(const SvPin *pin, SvVec3 x) {
     SvVec3 margin = {box_margin, box_margin, box_margin};
-    SvVec3 low = sv_sub(scene->pins[pin].box[0], margin);
-    SvVec3 high = sv_add(scene->pins[pin].box[1], margin);
+    SvVec3 low = sv_sub(pin->box[0], margin), high = sv_add(pin->box[1], margin);
+    return x.x >= low.x && x.x <= high.x && x.y >= low.y && x.y <= high.y && x.z >= low.z &&
+           x.z <= high.z;
+}
+
+static bool pin_box(const SvScene *scene, int32_t pin, SvSwatch *swatch) {
     bool found = false;
-    for (SvIndex i = 0; i < swatch->mesh.vertex_count; i++) {
-        SvVec3 x = swatch->mesh.positions[i];
-        if (x.x >= low.x && x.x <= high.x && x.y >= low.y && x.y <= high.y && x.z >= low.z &&
-            x.z <= high.z) {
+    for (SvIndex i = 0; i < swatch->mesh.vertex_count; i++)
+        if (encloses(&scene->pins[pin], swatch->mesh.positions[i])) {
             hold(scene, pin, &swatch->pin[i]);
             found = true;
         }
-    }
     return found;
+}
+
+void sv_mark_pinned(const SvCloth *cloth, const SvSwatch *swatch, bool *pinned) {
+    for (const SvPin *pin = cloth->pins; pin < cloth->pins + cloth->pin_count; pin++) {
+        for (size_t k = 0; pin->selector == SV_SELECT_VERTICES && k < pin->vertex_count; k++) {
+            SvGlobal i = pin->vertices[k];
+            if (i < swatch->mesh.vertex_count)
+                pinned[i - (swatch->follows ? swatch->follows[i] : 0)] = true;
+        }
+        for (SvIndex i = 0; pin->selector == SV_SELECT_BOX && i < swatch->mesh.vertex_count; i++)
+            pinned[i] |= encloses(pin, swatch->mesh.positions[i]);
+    }
 }
 
 void sv_pin_swatch(const SvScene *scene, int cloth, SvSwatch *swatch, bool *caught) {

@@ -19,4 +19,8 @@ void sv_pin_swatch(const SvScene *scene, int cloth, SvSwatch *swatch, bool *caug
 SvStatus sv_check_pins(const SvScene *scene, int cloth, const SvGrowth *growth, const bool *caught,
                        SvError *error);
 
+// Marks the vertices that the cloth's pins name or enclose, in a whole swatch that has no numbers
+// yet.
+void sv_mark_pinned(const SvCloth *cloth, const SvSwatch *swatch, bool *pinned);
+
 #endif

@@ -93,8 +93,9 @@ typedef struct SvCloth {
     SvSheet sheet;
     SvPlacement placement;
     int refine;
-    const char *rest; // "shape", "uv", or a file's absolute path
-    double uv_scale;  // metres per unit of texture; 0 to find it
+    double decimation; // no key: by how much a coarse copy lengthens its edges; 0 for not at all
+    const char *rest;  // "shape", "uv", or a file's absolute path
+    double uv_scale;   // metres per unit of texture; 0 to find it
     SvWarp warp;
     SvVec3 velocity;
     SvClothModel model;
@@ -166,6 +167,18 @@ typedef struct SvSolverSettings {
     double newton_tolerance; // m/s: the velocity correction of a converged iteration
 } SvSolverSettings;
 
+typedef enum SvCutRule { SV_CUTS_ADAPTIVE, SV_CUTS_UNIFORM, SV_CUTS_GEOMETRIC } SvCutRule;
+
+// For --time-slices. A negative number stands for the default.
+typedef struct SvSliceSettings {
+    SvCutRule cuts;
+    double ratio;              // K: what the fine simulation costs over the coarse one
+    double coarsening;         // of the edges
+    double step;               // of the coarse simulation
+    double tracking, handover; // s
+    int recovery;              // the most iterations
+} SvSliceSettings;
+
 typedef struct SvScene {
     SvArena arena;
     const char *path;
@@ -181,6 +194,7 @@ typedef struct SvScene {
     SvObstacle *obstacles;
     SvContactSettings contact;
     SvSolverSettings solver;
+    SvSliceSettings time_slices;
     bool double_output;
     double checkpoint_every;
 } SvScene;

@@ -221,13 +221,8 @@ static void restore_arrays(SvSimulation *simulation, const SvCheckpoint *checkpo
     const SvSubdomain *subdomain = &simulation->subdomain;
     SvArena scratch = {0};
     const SvGlobal *starts = share_starts(&scratch, subdomain);
-    SvHalo *owned =
-        sv_halo_create(simulation->comm, starts, subdomain->input, subdomain->owned_count);
-    sv_halo_begin(owned, sizeof(SvVec3), checkpoint->x, simulation->state.x);
-    sv_halo_end(owned);
-    sv_halo_begin(owned, sizeof(SvVec3), checkpoint->v, simulation->state.v);
-    sv_halo_end(owned);
-    sv_halo_destroy(owned);
+    sv_scatter_shares(subdomain, sizeof(SvVec3), checkpoint->x, simulation->state.x);
+    sv_scatter_shares(subdomain, sizeof(SvVec3), checkpoint->v, simulation->state.v);
     sv_halo_update(subdomain->halo, sizeof(SvVec3), simulation->state.x);
 
     Share vertices = even_share(simulation->comm, subdomain->total_vertices);

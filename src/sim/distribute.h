@@ -10,7 +10,7 @@
 double sv_run_bytes_per_vertex(const SvScene *scene);
 
 // Cuts the scene, or reads the file `partition` unless that is NULL. `triangles`, unless NULL, is
-// as for sv_simulation_create_with_triangles. Only rank 0 gets `notes`. Collective.
+// as for sv_simulation_create_among. Only rank 0 gets `notes`. Collective.
 SvStatus sv_distribute(MPI_Comm comm, const SvScene *scene, const char *partition, int threads,
                        SvSubdomain *subdomain, SvTriangle **triangles, SvNotes *notes,
                        SvError *error);

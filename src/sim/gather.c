@@ -59,6 +59,19 @@ void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGloba
     sv_halo_end(gatherer->halo);
 }
 
+void sv_scatter_shares(const SvSubdomain *subdomain, size_t size, const void *share, void *owned) {
+    int ranks = sv_rank_count(subdomain->comm);
+    SvGlobal *starts = sv_allocate((size_t)ranks + 1, sizeof *starts);
+    for (int r = 0; r <= ranks; r++)
+        starts[r] = sv_share_start(subdomain->total_vertices, r, ranks);
+    SvHalo *halo =
+        sv_halo_create(subdomain->comm, starts, subdomain->input, subdomain->owned_count);
+    sv_halo_begin(halo, size, share, owned);
+    sv_halo_end(halo);
+    sv_halo_destroy(halo);
+    free(starts);
+}
+
 void sv_gatherer_destroy(SvGatherer *gatherer) {
     sv_halo_destroy(gatherer->halo);
     *gatherer = (SvGatherer){0};

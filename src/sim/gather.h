@@ -15,6 +15,9 @@ typedef struct SvGatherer {
 void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGlobal first,
                      SvIndex count, size_t size, const void *owned, void *gathered);
 
+// The reverse, from each rank's even share of the vertices.
+void sv_scatter_shares(const SvSubdomain *subdomain, size_t size, const void *share, void *owned);
+
 // Replaces vertices' numbers in the input's order by their global ones.
 void sv_find_global_numbers(const SvSubdomain *subdomain, SvIndex count, SvGlobal *numbers);
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "base/error.h"
 
 SvLookout sv_lookout_create(const SvRunDef *def, double started, double period) {
     // For the launcher to start and end, and for a step longer than any so far.
@@ -24,6 +25,12 @@ SvVerdict sv_look_out(SvLookout *lookout) {
                   now - lookout->saved >= lookout->period};
     MPI_Allreduce(MPI_IN_PLACE, seen, 3, MPI_INT, MPI_MAX, lookout->def->simulation.comm);
     return (SvVerdict){seen[0], seen[1], seen[2]};
+}
+
+SvStatus sv_report_stop(SvVerdict verdict, double time, SvError *error) {
+    return sv_fail(error, SV_STOPPED,
+                   "stopped by %s at t = %.6g s, with a checkpoint; --resume continues",
+                   verdict.signal ? sv_signal_name(verdict.signal) : "the wall-time limit", time);
 }
 
 void sv_lookout_note_save(SvLookout *lookout, double begun) {

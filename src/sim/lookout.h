@@ -25,6 +25,9 @@ SvLookout sv_lookout_create(const SvRunDef *def, double started, double period);
 // After each step. Collective.
 SvVerdict sv_look_out(SvLookout *lookout);
 
+// Fails with SV_STOPPED, for a verdict with a signal or that is late, at the simulated `time`.
+SvStatus sv_report_stop(SvVerdict verdict, double time, SvError *error);
+
 // After each checkpoint, which was begun at `begun`.
 void sv_lookout_note_save(SvLookout *lookout, double begun);
 

@@ -37,6 +37,19 @@ static SvStatus check_solver(const SvSolverSettings *solver, SvDeviceKind kind, 
     return SV_OK;
 }
 
+static SvStatus refuse_device(const char *name, SvError *error) {
+    return sv_fail(error, SV_BAD_INPUT, "cannot use --device %s: %s; use --device cpu or auto",
+                   name, error->message);
+}
+
+SvStatus sv_check_device(const char *name, const SvScene *scene, SvError *error) {
+    SV_TRY(sv_check_device_name(name, error));
+    SvDeviceKind kind = kind_named(name);
+    bool suits = kind == SV_THREADS || kind == SV_KIND_COUNT ||
+                 check_solver(&scene->solver, kind, error) == SV_OK;
+    return suits ? SV_OK : refuse_device(name, error);
+}
+
 static SvStatus open_everywhere(MPI_Comm comm, const SvDeviceDef *def, SvDevice **device,
                                 SvError *error) {
     SvStatus status = sv_device_open(def, device, error);
@@ -73,7 +86,7 @@ SvStatus sv_choose_device(MPI_Comm comm, const SvScene *scene, const char *name,
                           SvDevice **device, SvError *note, SvError *error) {
     *device = NULL;
     *note = (SvError){0};
-    SV_TRY(sv_check_device_name(name, error));
+    SV_TRY(sv_check_device(name, scene, error));
     bool chooses = strcmp(name, AUTO) == 0;
     SvDeviceDef def = {.kind = chooses ? SV_THREADS : kind_named(name),
                        .turn = rank_on_node(comm),
@@ -84,9 +97,5 @@ SvStatus sv_choose_device(MPI_Comm comm, const SvScene *scene, const char *name,
         return scene->solver.integrator == SV_INTEGRATOR_VERLET
                    ? sv_device_open(&def, device, error)
                    : SV_OK;
-    if (check_solver(&scene->solver, def.kind, error) != SV_OK ||
-        open_everywhere(comm, &def, device, error) != SV_OK)
-        return sv_fail(error, SV_BAD_INPUT, "cannot use --device %s: %s; use --device cpu or auto",
-                       name, error->message);
-    return SV_OK;
+    return open_everywhere(comm, &def, device, error) == SV_OK ? SV_OK : refuse_device(name, error);
 }

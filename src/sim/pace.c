@@ -20,6 +20,10 @@ double sv_steps_between(double now, double target, double longest) {
     return ceil((target - now) / longest - 1e-6);
 }
 
+double sv_whole_step(const SvScene *scene) {
+    return 1 / scene->fps / fmax(1, sv_steps_between(0, 1 / scene->fps, scene->step));
+}
+
 static double after_steps(const SvPace *pace, double count) {
     return count == pace->steps
                ? pace->target

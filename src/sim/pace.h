@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "scene/scene.h"
+
 // A span of time is cut into equal steps, and a step that fails into halves. The same on every
 // rank. Zero-initialised, it has no span. All members are doubles, listed in SV_PACE_FIELDS.
 typedef struct SvPace {
@@ -23,6 +25,9 @@ extern const SvPaceField SV_PACE_FIELDS[];
 
 // The equal steps, of at most `longest`, that lead from `now` to `target`.
 double sv_steps_between(double now, double target, double longest);
+
+// How long a step within a frame is, unless it fails.
+double sv_whole_step(const SvScene *scene);
 
 // Where the next step from `now` towards `target` ends.
 double sv_pace_next(SvPace *pace, double now, double target, double longest);

@@ -2,16 +2,10 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "io/checkpoint_file.h"
 #include "sim/checkpoint.h"
-
-// What rank 0 finds in the directory.
-typedef struct Findings {
-    bool changed;  // the scene, in more than when it ends and checkpoints
-    bool finished; // the same scene, to the same frame
-    SvGlobal frames;
-} Findings;
 
 static bool differs(const SvScene *scene, SvScene earlier) {
     earlier.duration = scene->duration;
@@ -23,14 +17,16 @@ static bool differs(const SvScene *scene, SvScene earlier) {
     return different;
 }
 
-static Findings survey(const SvScene *scene, const SvRunDirectory *directory) {
+SvEarlierRun sv_survey_run(const SvScene *scene, const SvRunDirectory *directory) {
     const char *path = directory->path.text;
     SvScene *earlier;
     SvError ignored;
     sv_scene_read(sv_path("%s/" SV_SCENE_FILE, path).text, 0, NULL, &earlier, &ignored);
-    Findings found = {.changed = !earlier || differs(scene, *earlier)};
+    SvEarlierRun found = {.changed = !earlier || differs(scene, *earlier)};
     found.finished = directory->contents == SV_FINISHED_RUN && !found.changed &&
                      sv_scene_last_frame(earlier) == sv_scene_last_frame(scene);
+    found.shortened = earlier && sv_scene_last_frame(scene) < sv_scene_last_frame(earlier);
+    found.sliced = access(sv_path("%s/" SV_CUTS_FILE, path).text, F_OK) == 0;
     sv_scene_free(earlier);
     SvNumberedFiles frames = sv_numbered_files(path, sv_surface_names(SV_SURFACE_CLOTH).folder);
     for (size_t k = 0; k < frames.count; k++)
@@ -68,8 +64,10 @@ static SvStatus restore(SvSimulation *simulation, const SvRunDef *def,
     double time = simulation->state.time;
     if (!simulation->verlet && // which lets cloth cross
         sv_contact_refuse_crossings(&simulation->contact, &simulation->state, error) != SV_OK)
-        return sv_fail(error, SV_BAD_INPUT, "the changed scene cannot go on from t = %.6g s: %s",
-                       time, error->message);
+        return sv_fail(error, SV_BAD_INPUT,
+                       "the scene differs from %s/" SV_SCENE_FILE
+                       ", and so cannot go on from t = %.6g s: %s",
+                       def->directory, time, error->message);
     sv_warn(&def->simulation,
             "the scene differs from %s/" SV_SCENE_FILE ", and its new values hold from t = %.6g s",
             def->directory, time);
@@ -78,10 +76,14 @@ static SvStatus restore(SvSimulation *simulation, const SvRunDef *def,
 
 SvStatus sv_resume(SvSimulation *simulation, const SvRunDef *def, const SvRunDirectory *directory,
                    SvResumption *resumption, SvError *error) {
-    Findings found = {0};
+    SvEarlierRun found = {0};
     if (sv_rank(simulation->comm) == 0)
-        found = survey(simulation->system.scene, directory);
+        found = sv_survey_run(simulation->system.scene, directory);
     MPI_Bcast(&found, sizeof found, MPI_BYTE, 0, simulation->comm);
+    if (found.sliced)
+        return sv_fail(error, SV_BAD_INPUT,
+                       "the run in %s has time slices; resume it with the same --time-slices",
+                       def->directory);
 
     SvCheckpoint checkpoint = {0};
     SvError damage = {0};
@@ -104,6 +106,19 @@ SvStatus sv_resume(SvSimulation *simulation, const SvRunDef *def, const SvRunDir
                          " frames are left alone; start again in another directory, or replace "
                          "them with --overwrite",
                          damage.message, def->directory, found.frames);
+    }
+    sv_checkpoint_free(&checkpoint);
+    return status;
+}
+
+SvStatus sv_resume_quietly(SvSimulation *simulation, const char *ledger, json_t **summary,
+                           SvError *error) {
+    SvCheckpoint checkpoint = {0};
+    SvError damage = {0};
+    SvStatus status = read_newest(simulation, ledger, &checkpoint, &damage, error);
+    if (status == SV_OK && checkpoint.record) {
+        *summary = json_incref(json_object_get(checkpoint.record, "summary"));
+        status = sv_checkpoint_restore(simulation, &checkpoint, error);
     }
     sv_checkpoint_free(&checkpoint);
     return status;

@@ -8,6 +8,8 @@
 static SvStatus open_series(SvRunOutput *output, SvSeries *series, const SvSeriesDef *def,
                             int frame_count, SvError *error) {
     const SvSimulation *simulation = output->simulation;
+    if (output->role != SV_WHOLE_RUN)
+        return sv_series_join(series, simulation->comm, output->directory, def, frame_count, error);
     SV_TRY(sv_series_open(series, simulation->comm, output->directory, def, error));
     return sv_series_resume(series, frame_count, simulation->system.scene->fps, error);
 }
@@ -51,22 +53,41 @@ static SvStatus write_owners(SvRunOutput *output, SvError *error) {
     return status;
 }
 
-SvStatus sv_run_output_open(SvRunOutput *output, SvError *error) {
-    int frame_count = output->cloth.frame_count;
-    const SvSimulation *simulation = output->simulation;
+// Returns how many there are.
+static int describe_series(const SvSimulation *simulation, SvSeriesDef series[SV_SURFACE_COUNT]) {
     SvSimulationFacts facts = sv_simulation_facts(simulation);
     bool moving, precise = simulation->system.scene->double_output;
     SvMesh obstacles = sv_simulation_obstacles(simulation, &moving);
-    SvSeriesDef series[] = {
-        {SV_SURFACE_CLOTH, facts.vertices, facts.triangles, precise},
-        {SV_SURFACE_OBSTACLES, obstacles.vertex_count, obstacles.triangle_count, precise}};
-    SV_TRY(write_mesh(output, series, &obstacles, error));
-    SV_TRY(open_series(output, &output->cloth, &series[0], frame_count, error));
-    if (obstacles.triangle_count > 0)
-        SV_TRY(open_series(output, &output->obstacles, &series[1], frame_count, error));
+    series[0] = (SvSeriesDef){SV_SURFACE_CLOTH, facts.vertices, facts.triangles, precise};
+    series[1] = (SvSeriesDef){SV_SURFACE_OBSTACLES, obstacles.vertex_count,
+                              obstacles.triangle_count, precise};
+    return obstacles.triangle_count > 0 ? 2 : 1;
+}
+
+SvStatus sv_run_output_open(SvRunOutput *output, SvError *error) {
+    int frame_count = output->cloth.frame_count;
+    bool moving;
+    SvMesh obstacles = sv_simulation_obstacles(output->simulation, &moving);
+    SvSeriesDef series[SV_SURFACE_COUNT];
+    int count = describe_series(output->simulation, series);
+    if (output->role != SV_LATER_SLICE)
+        SV_TRY(write_mesh(output, series, &obstacles, error));
+    for (int k = 0; k < count; k++)
+        SV_TRY(open_series(output, k == 0 ? &output->cloth : &output->obstacles, &series[k],
+                           frame_count, error));
     output->positions = sv_allocate((size_t)output->cloth.count, sizeof(double[3]));
-    SV_TRY(write_owners(output, error));
-    return sv_step_log_open(&output->log, output->directory, error);
+    if (output->role != SV_LATER_SLICE)
+        SV_TRY(write_owners(output, error));
+    return sv_step_log_open(&output->log, output->ledger, error);
+}
+
+SvStatus sv_run_output_index(const SvRunOutput *output, SvError *error) {
+    const SvScene *scene = output->simulation->system.scene;
+    SvSeriesDef series[SV_SURFACE_COUNT];
+    for (int k = 0, count = describe_series(output->simulation, series); k < count; k++)
+        SV_TRY(sv_series_index(output->directory, &series[k], sv_scene_last_frame(scene) + 1,
+                               scene->fps, error));
+    return SV_OK;
 }
 
 static SvStatus add_obstacles(SvRunOutput *output, double time, SvError *error) {
@@ -89,9 +110,12 @@ SvStatus sv_run_output_add_frame(SvRunOutput *output, double time, SvError *erro
 
 // A resume writes the mesh and the indices anew.
 static SvStatus sync_files(SvRunOutput *output, SvError *error) {
-    static const char *const NAMES[] = {SV_STEPS_FILE, SV_SCENE_FILE, SV_SUMMARY_FILE, "."};
+    static const char *const NAMES[] = {SV_SCENE_FILE, SV_SUMMARY_FILE, "."};
     SV_TRY(sv_series_sync(&output->obstacles, error));
     SV_TRY(sv_series_sync(&output->cloth, error));
+    SV_TRY(sv_sync(sv_path("%s/" SV_STEPS_FILE, output->ledger).text, error));
+    if (output->role == SV_FIRST_SLICE)
+        SV_TRY(sv_run_output_index(output, error));
     for (size_t k = 0; k < sizeof NAMES / sizeof *NAMES; k++)
         SV_TRY(sv_sync(sv_path("%s/%s", output->directory, NAMES[k]).text, error));
     return SV_OK;

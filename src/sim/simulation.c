@@ -42,17 +42,18 @@ static SvStatus install_integrator(SvSimulation *simulation, const SvScene *scen
     return SV_OK;
 }
 
-static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvSimulationDef *def,
-                       SvTriangle **triangles, SvNotes *notes, SvError *error) {
+static SvStatus set_up(SvSimulation *simulation, MPI_Comm neighbours, const SvScene *scene,
+                       const SvSimulationDef *def, SvTriangle **triangles, SvNotes *notes,
+                       SvError *error) {
     SvStatus status = SV_OK;
     if (def->threads < 0 || def->threads > SV_MOST_THREADS)
         status = sv_fail(error, SV_BAD_INPUT, "%d threads per rank were asked for; give 1 to %d",
                          def->threads, SV_MOST_THREADS);
-    SV_TRY(sv_agree(simulation->comm, status, error));
+    SV_TRY(sv_agree(neighbours, status, error));
     int threads;
     SvError crowding, fallback;
-    simulation->crowded = sv_choose_threads(simulation->comm, def->threads, &threads, &crowding);
-    SV_TRY(sv_choose_device(simulation->comm, scene, def->device ? def->device : "cpu", threads,
+    simulation->crowded = sv_choose_threads(neighbours, def->threads, &threads, &crowding);
+    SV_TRY(sv_choose_device(neighbours, scene, def->device ? def->device : "cpu", threads,
                             &simulation->device, &fallback, error));
     SV_TRY(sv_distribute(simulation->comm, scene, def->partition, threads, &simulation->subdomain,
                          triangles, notes, error));
@@ -70,15 +71,15 @@ static SvStatus set_up(SvSimulation *simulation, const SvScene *scene, const SvS
     return SV_OK;
 }
 
-SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimulationDef *def,
-                                             SvSimulation **simulation, SvTriangle **triangles,
-                                             SvError *error) {
+SvStatus sv_simulation_create_among(MPI_Comm neighbours, const SvScene *scene,
+                                    const SvSimulationDef *def, SvSimulation **simulation,
+                                    SvTriangle **triangles, SvError *error) {
     *simulation = sv_allocate(1, sizeof **simulation);
     MPI_Comm_dup(def->comm, &(*simulation)->comm);
     if (triangles)
         *triangles = NULL;
     SvNotes notes = {0};
-    SvStatus status = set_up(*simulation, scene, def, triangles, &notes, error);
+    SvStatus status = set_up(*simulation, neighbours, scene, def, triangles, &notes, error);
     free(notes.items);
     if (status == SV_OK)
         return SV_OK;
@@ -93,7 +94,7 @@ SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimul
 
 SvStatus sv_simulation_create(const SvScene *scene, const SvSimulationDef *def,
                               SvSimulation **simulation, SvError *error) {
-    return sv_simulation_create_with_triangles(scene, def, simulation, NULL, error);
+    return sv_simulation_create_among(def->comm, scene, def, simulation, NULL, error);
 }
 
 void sv_simulation_destroy(SvSimulation *simulation) {
@@ -118,6 +119,21 @@ void sv_simulation_adopt(SvSimulation *simulation, double assembled_for) {
     else
         sv_stepper_adopt(&simulation->stepper, &simulation->state, assembled_for);
     memset(simulation->system.watch.seconds, 0, sizeof simulation->system.watch.seconds);
+}
+
+void sv_simulation_push_state(SvSimulation *simulation) {
+    SvEngine *engine = simulation->stepper.engine;
+    if (simulation->verlet)
+        sv_verlet_adopt(simulation->verlet, &simulation->state);
+    else
+        engine->work->adopt(engine, &simulation->state);
+}
+
+SvStatus sv_simulation_rewind(SvSimulation *simulation, SvError *error) {
+    sv_system_hold_until(&simulation->system, 0);
+    simulation->state = sv_initial_state(&simulation->system);
+    sv_simulation_adopt(simulation, 0);
+    return sv_obstacles_restore(simulation->comm, &simulation->contact.obstacles, 0, NULL, error);
 }
 
 const SvState *sv_simulation_state(SvSimulation *simulation) {

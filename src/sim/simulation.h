@@ -33,11 +33,12 @@ typedef struct SvSimulationFacts {
     SvMeter stepping, solving;        // this rank's use of that one; the first includes the second
 } SvSimulationFacts;
 
-// As sv_simulation_create. It also hands over this rank's even share of the whole mesh's triangles.
-// Release them with free().
-SvStatus sv_simulation_create_with_triangles(const SvScene *scene, const SvSimulationDef *def,
-                                             SvSimulation **simulation, SvTriangle **triangles,
-                                             SvError *error);
+// As sv_simulation_create, but collective over `neighbours`: ranks that all make one at once, and
+// share their nodes' cores and devices. Unless `triangles` is NULL, it also hands over this rank's
+// even share of the whole mesh's. Release them with free().
+SvStatus sv_simulation_create_among(MPI_Comm neighbours, const SvScene *scene,
+                                    const SvSimulationDef *def, SvSimulation **simulation,
+                                    SvTriangle **triangles, SvError *error);
 
 // Hands rank 0's line to the definition's `warn`.
 SV_PRINTF(2) void sv_warn(const SvSimulationDef *def, const char *format, ...);
@@ -49,6 +50,12 @@ const SvState *sv_simulation_state(SvSimulation *simulation);
 
 // Goes on from a state that the caller has set. See SvStepper for `assembled_for`. Collective.
 void sv_simulation_adopt(SvSimulation *simulation, double assembled_for);
+
+// After a change of the velocities alone, through sv_simulation_state. Collective.
+void sv_simulation_push_state(SvSimulation *simulation);
+
+// Back to time 0, for one that has taken no step. Collective.
+SvStatus sv_simulation_rewind(SvSimulation *simulation, SvError *error);
 
 // The mesh obstacles as they now are; empty if there are none. The same on every rank.
 SvMesh sv_simulation_obstacles(const SvSimulation *simulation, bool *moving);

@@ -129,6 +129,17 @@ SvStatus sv_step_log_add(SvStepLog *log, const SvStepReport *report, SvError *er
     return sv_agree(log->comm, status, error);
 }
 
+SvStepLog sv_step_log_sum(const SvStepLog *log, MPI_Comm ranks) {
+    bool counts = sv_rank(log->comm) == 0;
+    SvStepLog sum = {.comm = ranks, .steps = sv_global_count(ranks, counts ? log->steps : 0)};
+    sum.most_contacts = sv_global_max(ranks, log->most_contacts);
+    sum.smallest_gap = sv_global_min(ranks, log->smallest_gap);
+    for (int field = 0; counts && field < FIELD_COUNT; field++)
+        sum.totals[field] = log->totals[field];
+    MPI_Allreduce(MPI_IN_PLACE, sum.totals, FIELD_COUNT, MPI_DOUBLE, MPI_SUM, ranks);
+    return sum;
+}
+
 json_t *sv_step_log_totals(const SvStepLog *log) {
     json_t *totals = json_pack("{s:I}", "steps", (json_int_t)log->steps);
     for (int field = 0; field < FIELD_COUNT; field++)

@@ -27,6 +27,9 @@ SvStatus sv_step_log_open(SvStepLog *log, const char *directory, SvError *error)
 // Collective.
 SvStatus sv_step_log_add(SvStepLog *log, const SvStepReport *report, SvError *error);
 
+// A closed log that has counted the steps of all the logs among `ranks`. Collective over those.
+SvStepLog sv_step_log_sum(const SvStepLog *log, MPI_Comm ranks);
+
 // A new object with the number of steps, and the total of each column that has one.
 json_t *sv_step_log_totals(const SvStepLog *log);
 

@@ -53,6 +53,8 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
     json_object_update_new(json, sv_step_log_totals(summary->log));
     if (summary->widest_seam >= 0)
         json_object_set_new(json, "widest_seam", json_real(summary->widest_seam));
+    if (summary->time_slices)
+        json_object_set(json, "time_slices", summary->time_slices);
     sv_timing_describe(&summary->timing, json);
     sv_balance_describe(&summary->balance, json);
     json_object_set_new(json, "oversubscribed", json_boolean(facts->crowded));
@@ -89,7 +91,7 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
     printf("\n%" PRId64 " step%s, ", steps, plural(steps));
     if (substeps > 0)
         printf("%" PRId64 " substep%s, ", substeps, plural(substeps));
-    else
+    if (solves > 0 || substeps == 0)
         printf("%" PRId64 " linear solve%s, %.1f CG iterations per solve, ", solves, plural(solves),
                iterations / (double)SV_MAX(solves, 1));
     printf("%.0f MiB on the largest rank\n", summary->peak_memory / MIB);

@@ -16,8 +16,9 @@ typedef struct SvSummary {
     const SvStepLog *log;
     SvTiming timing;
     SvBalance balance;
-    double widest_seam; // m; negative without stitches
-    double peak_memory; // of the largest rank, in bytes
+    double widest_seam;  // m; negative without stitches
+    double peak_memory;  // of the largest rank, in bytes
+    json_t *time_slices; // their report, or NULL
 } SvSummary;
 
 // A new object.

@@ -5,6 +5,7 @@
 
 #include "device/reduction.h"
 #include "physics/inverse.h"
+#include "scene/verlet_limits.h"
 #include "sim/verlet_stage.h"
 #include "solver/verlet/network.h"
 #include "solver/verlet/verlet_kernels.h"
@@ -53,25 +54,6 @@ static Motion new_motion(const SvSystem *system) {
                     sv_buffer(system->device, NULL, count, sizeof(SvVec3))};
 }
 
-static SvStatus refuse_constraints(const SvContact *contact, SvError *error) {
-    const SvScene *scene = contact->system->scene;
-    const char *source = scene->path, *what = NULL;
-    if (contact->sewing.present)
-        what = "stitches";
-    if (sv_global_count(contact->system->subdomain->comm, (SvGlobal)contact->limits.count) > 0)
-        what = "strain_limit";
-    for (int k = 0; scene->contact.response != SV_RESPONSE_NONE && k < scene->obstacle_count; k++)
-        if (scene->obstacles[k].shape == SV_MESH) {
-            source = scene->obstacles[k].source;
-            what = "mesh obstacles";
-        }
-    return what ? sv_fail(error, SV_BAD_INPUT,
-                          "%s: the verlet integrator cannot handle %s; set solver.integrator to "
-                          "implicit",
-                          source, what)
-                : SV_OK;
-}
-
 static SvStatus refuse_stiffness(const SvVerlet *verlet, SvError *error) {
     const SvSubdomain *subdomain = verlet->system->subdomain;
     const SvScene *scene = verlet->system->scene;
@@ -108,7 +90,8 @@ SvStatus sv_verlet_create(SvSystem *system, SvContact *contact, SvVerlet **creat
     SvDevice *device = system->device;
     const SvVerletKernels *on_host = SV_CHOOSE(sv_verlet_kernels, system->instructions);
     SvVerlet *verlet = *created = sv_allocate(1, sizeof *verlet);
-    SV_TRY(refuse_constraints(contact, error));
+    if (contact->sewing.present)
+        return sv_refuse_for_verlet(system->scene->path, "stitches", error);
     *verlet = (SvVerlet){
         .system = system,
         .contact = contact,

@@ -8,7 +8,7 @@
 // Everything here is collective.
 typedef struct SvVerlet SvVerlet;
 
-// Refuses a scene that needs more than springs, pins and solids. Destroy `*created` even then.
+// Refuses stitches, and a cloth that is too stiff. Destroy `*created` even then.
 SvStatus sv_verlet_create(SvSystem *system, SvContact *contact, SvVerlet **created, SvError *error);
 
 // Accepts NULL.

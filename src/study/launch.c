@@ -49,6 +49,9 @@ static void add_run(Launch *launch, SvTrial trial, SvWords *words) {
     add_words(words, run, sizeof run / sizeof *run);
     if (launch->study->device)
         add_words(words, (const char *[]){"--device", launch->study->device}, 2);
+    int slices = SV_MIN(launch->study->time_slices, trial.ranks);
+    if (slices > 1)
+        SV_PUSH(*words, keep(launch, sv_path("--time-slices=%d", slices)));
 }
 
 static SvStatus locate(Launch *launch, SvError *error) {

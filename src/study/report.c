@@ -32,6 +32,8 @@ static void put_opening(FILE *out, const SvStudy *study) {
             "<style>\n%s</style>\n</head>\n<body>\n<h1>%s scaling of ",
             SV_STUDY_VERSION, kind, STYLE, kind);
     put_text(out, study->title);
+    if (study->time_slices > 1)
+        fprintf(out, ", in up to %d time slices", study->time_slices);
     if (study->device) {
         fputs(", with --device ", out);
         put_text(out, study->device);

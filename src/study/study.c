@@ -170,6 +170,9 @@ static json_t *plan_to_json(const SvStudy *study, const SvScene *scene) {
     free(yaml);
     if (study->device)
         json_object_set_new(json_object_get(plan, "subject"), "device", json_string(study->device));
+    if (study->time_slices > 0)
+        json_object_set_new(json_object_get(plan, "subject"), "time_slices",
+                            json_integer(study->time_slices));
     return plan;
 }
 
@@ -186,6 +189,7 @@ static bool plan_from_json(json_t *plan, SvStudy *study) {
     const char *title = json_string_value(json_object_get(plan, "title"));
     study->title = sv_arena_string(&study->arena, title ? title : "a scene");
     study->weak = weak;
+    json_unpack(plan, "{s:{s?i}}", "subject", "time_slices", &study->time_slices);
     const char *device =
         json_string_value(json_object_get(json_object_get(plan, "subject"), "device"));
     study->device = device ? sv_arena_string(&study->arena, device) : NULL;
@@ -246,7 +250,8 @@ static SvStatus make_way(const SvStudy *study, const json_t *plan, const json_t 
                        path);
     if (!agree_on(plan, earlier, "subject"))
         return sv_fail(error, SV_BAD_INPUT,
-                       "the study in %s differs in its scene, its PETSc options, --strong or "
+                       "the study in %s differs in its scene, its PETSc options, --device, "
+                       "--time-slices, --strong or "
                        "--weak, or a weak study's first point; repeat those, or choose another "
                        "output directory",
                        path);

@@ -40,6 +40,7 @@ typedef struct SvStudy {
     SvCounts ranks, threads, predicted;
     int repeats;
     const char *device; // for --device; NULL for the default
+    int time_slices;    // the most that a run has; 0 for none
     SvWords petsc_options;
     SvNetwork network;
     int rehearsal_limit; // vertices

@@ -50,6 +50,12 @@ def launcher(ranks: int) -> list[str]:
     return ["mpirun", "--quiet", "-n", str(ranks)] if ranks > 1 else []
 
 
+def ranks_of(process: "subprocess.Popen[str]") -> list[int]:
+    """The launcher's children, or the process itself."""
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    return [int(child) for child in children] or [process.pid]
+
+
 def assert_one_message(result: Result, status: int, *phrases: str) -> None:
     assert result.returncode == status, result.stderr
     asides = ("which is slow", "[warn] Epoll")  # the second is mpirun's, as it ends ranks

@@ -168,6 +168,13 @@ def test_auto_falls_back_to_the_cpu_and_says_so(selvedge):
     assert run.result.stderr.count("--device auto uses the CPU; cuda: ") == 1
 
 
+def test_a_job_for_cuda_asks_for_gpus_once(selvedge):
+    words = ["submit", selvedge.scene_file(small_scene()), "-o", "out", "--dry-run", "--device"]
+    assert "#SBATCH --gpus-per-task=1" in selvedge.command(*words, "cuda").stdout
+    assert "--gpus" not in selvedge.command(*words, "cuda", "--gres=gpu:2").stdout
+    assert_one_message(selvedge.command(*words, "glsl"), 2, "set to verlet")
+
+
 def test_the_cuda_driver_finds_every_function_in_the_toolkits_stub(selvedge):
     nvcc = shutil.which("nvcc")
     stubs = [*Path(nvcc).resolve().parents[1].glob("lib64/stubs/libcuda.so")] if nvcc else []

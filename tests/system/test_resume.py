@@ -7,13 +7,12 @@ import random
 import shutil
 import signal
 import time
-from pathlib import Path
 from xml.etree import ElementTree
 
 import h5py
 import numpy as np
 import pytest
-from harness import PROGRAM, Selvedge, assert_one_message, launcher, small_scene
+from harness import PROGRAM, Selvedge, assert_one_message, launcher, ranks_of, small_scene
 from run_files import RunFiles
 from sandbox import wait_for
 from specimens import eventful_scene, largest_distance, scene_of, sheet
@@ -49,12 +48,6 @@ def stop_after_a_step(selvedge, scene, output, **options):
 
 def command(scene, output, ranks=1):
     return [*launcher(ranks), PROGRAM, "run", scene, "-o", output, "--threads=1", "--resume", "-q"]
-
-
-def ranks_of(process):
-    """The launcher's children, or the process itself."""
-    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    return [int(child) for child in children] or [process.pid]
 
 
 @pytest.fixture(scope="module")

@@ -207,3 +207,9 @@ def test_another_mpis_launcher_is_refused(selvedge):
 def test_the_jobs_end_time_is_heeded_without_squeue(selvedge):
     job = {"SLURM_JOB_ID": "7", "SLURM_JOB_END_TIME": str(int(time.time())), "PATH": "/none"}
     assert_one_message(selvedge.attempt(ENDLESS, env=job).result, 75, "wall-time limit")
+
+
+def test_a_job_in_time_slices_finishes(login):
+    job = submit(login, login.scene_file(small_scene()), "out", "-N2", "-n2", "--time-slices", 2)
+    assert login.await_end(job)["JobState"] == "COMPLETED"
+    assert RunFiles(login.folder / "out").summary()["time_slices"]["count"] == 2

@@ -33,7 +33,7 @@ RUN = ["run", "scene.yaml", "-o", "out"]
         ([*RUN, "--threads=99999999999999999999"], "positive whole number"),
         ([*RUN, "--threads=1000000"], "1000000 threads"),
         ([*RUN, "--device", "abacus"], "unknown device"),
-        ([*RUN, "--time-slices=2"], "does not have --time-slices"),
+        ([*RUN, "--time-slices=0"], "--time-slices"),
         ([*RUN, "--resume", "--overwrite"], "choose one"),
         ([*RUN, "--max-walltime=0"], "positive time"),
         ([*RUN, "--max-walltime=1h"], "'1h'"),

@@ -27,7 +27,7 @@ function(unit_test name)
 endfunction()
 
 # mesh, scene and io
-foreach(name text mesh obj mesh_formats pattern scene wardrobe scenery mutated_inputs)
+foreach(name text mesh obj mesh_formats pattern scene wardrobe scenery decimation mutated_inputs)
     unit_test(${name} LIBRARIES sv_scene)
 endforeach()
 target_compile_definitions(test_wardrobe PRIVATE EXAMPLE_SCENES="${PROJECT_SOURCE_DIR}/jobs/scenes")
@@ -43,6 +43,8 @@ unit_test(growth LIBRARIES sv_sim RANKS 1 5)
 unit_test(assembly LIBRARIES sv_sim RANKS 1 3)
 unit_test(multilevel LIBRARIES sv_sim RANKS 1 7)
 unit_test(smoother LIBRARIES sv_sim RANKS 1 3)
+
+unit_test(cuts LIBRARIES sv_sim)
 
 # contact
 unit_test(sweep LIBRARIES sv_base)
