@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pytest
 import yaml
 from inspect_run import inspect
 from run_files import RunFiles
@@ -16,6 +17,9 @@ from run_files import RunFiles
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SELVEDGE_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "bin" / "selvedge"
+LONG = pytest.mark.skipif(
+    not os.environ.get("SELVEDGE_LONG_TESTS"), reason="SELVEDGE_LONG_TESTS is not set"
+)
 
 # Lets MPI start as root and with more ranks than cores, and start and end quickly.
 ENVIRONMENT = {

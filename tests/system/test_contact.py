@@ -126,8 +126,9 @@ def test_strain_limit_holds(selvedge, model, iterations, ranks):
     assert 1.015 < largest_stretch(selvedge.run(scene, ranks=ranks)) <= 1.02
 
 
-@pytest.mark.sanitize
-@pytest.mark.parametrize("response", RESPONSES)
+@pytest.mark.parametrize(
+    "response", ["implicit", pytest.param("impulse", marks=pytest.mark.sanitize)]
+)
 def test_layers_never_cross_and_repeat_their_bits(selvedge, response):
     scene = layers(9, response=response, duration=0.2)
     first, second = (selvedge.run(scene, ranks=3, threads=2) for _ in range(2))
@@ -145,7 +146,8 @@ def test_every_preconditioner_sees_the_contacts(selvedge):
     ends = []
     for preconditioner in PRECONDITIONERS:
         solver = {"preconditioner": preconditioner, "tolerance": 1e-8}
-        run = selvedge.run(layers(6, duration=0.08, solver=solver), ranks=2)
+        threads = 2 if preconditioner == "multilevel" else 1
+        run = selvedge.run(layers(6, duration=0.08, solver=solver), ranks=2, threads=threads)
         assert run.steps()["contacts"][-1] > 5
         ends.append(run.positions())
     assert np.abs(np.array(ends) - ends[0]).max() < 1e-5

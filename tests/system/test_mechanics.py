@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import assert_one_message
+from harness import LONG, assert_one_message
 from specimens import (
     DENSITY,
     GRAVITY,
@@ -30,7 +30,8 @@ def final_velocities(run):
 @pytest.mark.parametrize(
     "cloth",
     [
-        pytest.param(sheet(1000, 1000), id="flat"),
+        pytest.param(sheet(300, 300), id="flat"),
+        pytest.param(sheet(1000, 1000), id="million", marks=LONG),
         pytest.param(sheet(200, 200, rotate=[20, 35, -50]), id="tilted"),
         pytest.param(sheet(200, 200, rotate=[20, 35, -50], model="springs"), id="springs"),
     ],

@@ -40,11 +40,12 @@ def reference(tmp_path_factory):
 def test_layouts_and_preconditioners_agree(
     selvedge, reference, model, ranks, threads, preconditioner
 ):
-    scene = exact(hang(50, model=model), preconditioner=preconditioner)
+    side = 50 if preconditioner == "multilevel" else 26  # only its levels need the larger one
+    scene = exact(hang(side, model=model), preconditioner=preconditioner)
     run = selvedge.run(scene, ranks=ranks, threads=threads)
     assert (run.summary()["ranks"], run.summary()["threads"]) == (ranks, threads)
     assert run.positions()[:, 1].min() < -0.07
-    assert largest_distance(run.frames(), reference(50, model).frames()) < AGREEMENT
+    assert largest_distance(run.frames(), reference(side, model).frames()) < AGREEMENT
 
 
 @pytest.mark.parametrize("model", ["fem", "springs"])

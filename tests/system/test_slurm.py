@@ -5,16 +5,13 @@ import time
 
 import numpy as np
 import pytest
-from harness import PROGRAM, ROOT, assert_one_message, small_scene
+from harness import LONG, PROGRAM, ROOT, assert_one_message, small_scene
 from run_files import RunFiles
 from sandbox import LoginNode, started_cluster, wait_for
 
 AWKWARD = """it's a "run" $HOME `id` 100%j #é"""
 ENDLESS = small_scene(duration=3000)
 EXAMPLES = sorted((ROOT / "jobs" / "slurm").iterdir())
-LONG = pytest.mark.skipif(
-    not os.environ.get("SELVEDGE_LONG_TESTS"), reason="SELVEDGE_LONG_TESTS is not set"
-)
 
 
 @pytest.fixture(scope="module")

@@ -93,7 +93,7 @@ def test_a_mesh_is_made_coarse_and_stays_out_of_a_ball(selvedge, refine):
 
 
 def test_a_start_that_cannot_be_freed_is_taken_from_an_earlier_frame(selvedge):
-    """A coarse cloth of four vertices cannot keep the pin beside the ball, but the fine one must."""
+    """A guide of four vertices cannot keep the pin beside the ball, but the fine cloth must."""
     rise = {"keys": [{"time": 0}, {"time": 0.04, "translate": [0, 0.1, 0]}]}
     soft = {"stretch": 1, "shear": 1}
     cloth = sheet(

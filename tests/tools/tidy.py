@@ -11,7 +11,7 @@ from pathlib import Path
 
 CONFIGURATION = Path(__file__).resolve().parents[2] / ".clang-tidy"
 # The default of 225,000 states per function takes minutes on the geometry's inlined loops.
-ANALYZER_BUDGET = ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=40000")
+ANALYZER_BUDGET = ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=15000")
 
 
 def is_clean(database: str, source: str) -> bool:

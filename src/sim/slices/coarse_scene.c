@@ -21,7 +21,9 @@ SvGlobal sv_nearest_on_sheet(const SvCloth *sheet, SvVec3 point) {
 }
 
 bool sv_is_regridded(const SvScene *fine, const SvScene *coarse, int cloth) {
-    return memcmp(&fine->cloths[cloth].sheet, &coarse->cloths[cloth].sheet, sizeof(SvSheet)) != 0;
+    const SvIndex *own = fine->cloths[cloth].sheet.vertices;
+    const SvIndex *other = coarse->cloths[cloth].sheet.vertices;
+    return own[0] != other[0] || own[1] != other[1];
 }
 
 static void regrid(SvCloth *cloth, double factor) {

@@ -6,7 +6,7 @@
 #include "base/memory.h"
 
 typedef struct Letter {
-    SvMessage message;
+    SvMessage *message; // must not move while it is under way
     MPI_Request request;
 } Letter;
 
@@ -16,7 +16,7 @@ struct SvCouncil {
     SvNews news;
     SvCosts *costs; // per slice, as is `sent`
     int *sent, received;
-    SV_LIST(Letter *) letters; // under way
+    SV_LIST(Letter) letters;
     MPI_Request adjournment;
     bool adjourned;
 };
@@ -66,9 +66,9 @@ static void clear_letters(SvCouncil *council) {
     size_t kept = 0;
     for (size_t k = 0; k < council->letters.count; k++) {
         int delivered;
-        MPI_Test(&council->letters.items[k]->request, &delivered, MPI_STATUS_IGNORE);
+        MPI_Test(&council->letters.items[k].request, &delivered, MPI_STATUS_IGNORE);
         if (delivered)
-            free(council->letters.items[k]);
+            free(council->letters.items[k].message);
         else
             council->letters.items[kept++] = council->letters.items[k];
     }
@@ -83,10 +83,10 @@ void sv_council_tell(SvCouncil *council, int slice, SvMessage message) {
             heed(council, &message);
             continue;
         }
-        Letter *letter = sv_allocate(1, sizeof *letter);
-        letter->message = message;
-        MPI_Isend(&letter->message, sizeof message, MPI_BYTE, to, 0, council->speakers,
-                  &letter->request);
+        Letter letter = {.message = sv_allocate(1, sizeof message)};
+        *letter.message = message;
+        MPI_Isend(letter.message, sizeof message, MPI_BYTE, to, 0, council->speakers,
+                  &letter.request);
         SV_PUSH(council->letters, letter);
         council->sent[to]++;
     }

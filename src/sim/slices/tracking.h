@@ -9,8 +9,7 @@
 // vertex.
 
 // Before a step of `step_size`, draws the cloth's mean around each coarse vertex towards the
-// guide's, and leaves its wrinkles free. If `frozen`, the guide stands
-// at its end.
+// guide's, and leaves its wrinkles free. If `frozen`, the guide stands at its end.
 void sv_track(const SvGuide *guide, double step_size, bool frozen, SvVec3 *scratch);
 
 // Before a step, steers every vertex to lie `detail` off the guide after `steps` of them, and to
