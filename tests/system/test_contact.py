@@ -146,8 +146,7 @@ def test_every_preconditioner_sees_the_contacts(selvedge):
     ends = []
     for preconditioner in PRECONDITIONERS:
         solver = {"preconditioner": preconditioner, "tolerance": 1e-8}
-        threads = 2 if preconditioner == "multilevel" else 1
-        run = selvedge.run(layers(6, duration=0.08, solver=solver), ranks=2, threads=threads)
+        run = selvedge.run(layers(6, duration=0.08, solver=solver), ranks=2, threads=2)
         assert run.steps()["contacts"][-1] > 5
         ends.append(run.positions())
     assert np.abs(np.array(ends) - ends[0]).max() < 1e-5

@@ -120,12 +120,15 @@ def open_frames(paths):
 
 
 def kill_at_random(selvedge, words, run, frame, chance):
-    """Kills every rank soon after it has taken the directory over, or has written `frame`."""
+    """Kills every rank soon after it has taken the directory over, or has written `frame`.
+
+    Returns whether that was before the run's end.
+    """
     summary = run.directory / "summary.json"
     before = summary.stat().st_mtime_ns if summary.exists() else 0
 
     def is_time():
-        assert process.poll() is None, process.stderr.read()
+        assert process.poll() in (None, 0), process.stderr.read()
         open_frames(run.frame_paths()[-2:])
         begun = summary.exists() and summary.stat().st_mtime_ns != before
         return begun and len(run.frame_paths()) > frame
@@ -133,20 +136,25 @@ def kill_at_random(selvedge, words, run, frame, chance):
     with selvedge.start(words) as process:
         wait_for(is_time, pause=0.005)
         time.sleep(chance.uniform(0, 0.03))
-        for rank in ranks_of(process):
-            os.kill(rank, signal.SIGKILL)
-        assert process.wait(60) not in (0, 75)
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            for rank in ranks_of(process) if process.poll() is None else []:
+                os.kill(rank, signal.SIGKILL)
+        assert process.wait(60) != 75
+        return process.returncode != 0
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_kills_at_random_moments_change_no_bit(selvedge, ranks):
     kills, chance = int(os.environ.get("SELVEDGE_KILLS", 5 - ranks)), random.Random(ranks)
-    changes = {"fps": 100, "duration": 0.02 * kills + 0.1, "checkpoint": {"every": 0.02}}
-    scene = selvedge.scene_file(eventful_scene(selvedge.folder, **changes))
     run = RunFiles(selvedge.folder / "killed")
-    for kill in range(kills):
-        frame = -1 if chance.random() < 0.3 else 2 * kill
-        kill_at_random(selvedge, command(scene, "killed", ranks), run, frame, chance)
+    changes = {"fps": 100, "duration": 0, "checkpoint": {"every": 0.02}}
+    while kills > 0:
+        # However fast the machine, there is always more to do, and a run that ends is no kill.
+        frames = len(run.frame_paths())
+        changes["duration"] = max(changes["duration"], (frames + 8) / 100)
+        scene = selvedge.scene_file(eventful_scene(selvedge.folder, **changes))
+        frame = -1 if chance.random() < 0.3 else frames + 1
+        kills -= kill_at_random(selvedge, command(scene, "killed", ranks), run, frame, chance)
         open_frames(run.frame_paths())
         if (run.directory / "run.xdmf").exists():
             ElementTree.parse(run.directory / "run.xdmf")

@@ -110,9 +110,7 @@ def test_a_start_that_cannot_be_freed_is_taken_from_an_earlier_frame(selvedge):
 def test_slices_of_two_ranks_survive_a_kill(selvedge, cuts):
     slices = 4 if cuts == "uniform" else 2
     changes = {"time_slices": {"cuts": cuts, "recovery": 3}, "checkpoint": {"every": 0.05}}
-    scene = selvedge.scene_file(
-        scene_of(hang(9), duration=1.6, step=0.02, solver=LINEAR, **changes)
-    )
+    scene = selvedge.scene_file(scene_of(hang(9), duration=4, step=0.02, solver=LINEAR, **changes))
     run = RunFiles(selvedge.folder / "killed")
     words = [PROGRAM, "run", scene, "-o", run.directory, "--threads=1", "--time-slices", slices]
     with selvedge.start([*launcher(2 * slices), *words]) as process:
@@ -121,7 +119,7 @@ def test_slices_of_two_ranks_survive_a_kill(selvedge, cuts):
         assert process.wait(60) not in (0, 75)
     sliced(selvedge, scene, slices, "--resume", ranks=2 * slices, output="killed")
     assert run.summary()["status"] == "finished" and run.summary()["resumes"] == 1
-    assert len(run.frames()) == 41 and run.summary()["steps"] == len(run.steps()["step"]) == 80
+    assert len(run.frames()) == 101 and run.summary()["steps"] == len(run.steps()["step"]) == 200
     if cuts == "uniform":
         whole = sliced(selvedge, scene, slices, ranks=2 * slices)
         assert run.frames().tobytes() == whole.frames().tobytes()
