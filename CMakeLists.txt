@@ -106,14 +106,9 @@ foreach(folder ${folders})
     add_subdirectory(${folder})
 endforeach()
 
-if(BUILD_SIMULATOR)
-    # What a client of the public API links to.
-    add_library(selvedge INTERFACE)
-    target_include_directories(selvedge INTERFACE include)
-    target_link_libraries(selvedge INTERFACE sv_sim)
+add_subdirectory(packaging)
 
-    if(SELVEDGE_TESTS)
-        enable_testing()
-        add_subdirectory(tests)
-    endif()
+if(BUILD_SIMULATOR AND SELVEDGE_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
 endif()

@@ -154,7 +154,7 @@ static void put_axes(const Sheet *sheet) {
             fewest / 1.2, most * 1.2);
     double floor = sheet->plot->floor;
     if (sheet->plot->logarithmic)
-        fputs("set logscale y 2\nset format y '%.4g'\n", sheet->out);
+        fputs("set logscale y 2\nset format y '%.7g'\n", sheet->out);
     else
         fprintf(sheet->out, "set yrange [%g:%g]\nset format y '%s'\n", floor,
                 floor + 1.1 * fmax(highest - floor, 0.05), highest > 1e4 ? "%.1s%c" : "%g");

@@ -1,0 +1,69 @@
+"""What `cmake --install` gives, used away from the source and the build."""
+
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from harness import BUILD, ROOT
+
+MANUAL = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+
+
+def block(language):
+    return re.search(rf"```{language}\n([^`]*)```", MANUAL)[1]
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    subprocess.run(["cmake", "--install", BUILD, "--prefix", folder / "first"], check=True)
+    return (folder / "first").rename(folder / "moved")
+
+
+def output_of(selvedge, *command, **env):
+    result = selvedge.execute(command, env=env)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def test_every_installed_example_passes_its_check(selvedge, prefix):
+    scenes = sorted((prefix / "share" / "selvedge" / "scenes").glob("*.yaml"))
+    assert len(scenes) == len([*(ROOT / "jobs" / "scenes").glob("*.yaml")])
+    for scene in scenes:
+        output_of(selvedge, prefix / "bin" / "selvedge", "check", scene)
+
+
+@pytest.mark.parametrize("tool", ["cmake", "pkg-config"])
+def test_the_manuals_program_links_and_steps_a_cloth(selvedge, prefix, tool):
+    (selvedge.folder / "follow.c").write_text(block("c"))
+    if tool == "cmake":
+        project = "cmake_minimum_required(VERSION 3.18)\nproject(Follow C)\n" + block("cmake")
+        (selvedge.folder / "CMakeLists.txt").write_text(project)
+        output_of(selvedge, "cmake", ".", f"-DCMAKE_PREFIX_PATH={prefix}")
+        output_of(selvedge, "cmake", "--build", ".")
+    else:
+        place = str(next(prefix.rglob("selvedge.pc")).parent)
+        flags = output_of(selvedge, tool, "--cflags", "--libs", "selvedge", PKG_CONFIG_PATH=place)
+        output_of(selvedge, "mpicc", "follow.c", *shlex.split(flags), "-o", "follow")
+    falling = {"cloths": [{"sheet": {"size": [1, 1], "vertices": [3, 3]}}], "step": 0.01}
+    scene = selvedge.scene_file(falling | {"duration": 0.2})
+    printed = output_of(selvedge, "./follow", scene, OMP_NUM_THREADS="1")
+    drop = 9.81 * 0.01**2 * sum(range(21))
+    assert [float(word) for word in printed.split()] == pytest.approx([0.5, -drop, 0.5], abs=1e-3)
+
+
+@pytest.mark.skipif(not shutil.which("nm"), reason="nm is missing")
+def test_the_library_exports_only_its_header(selvedge, prefix):
+    library = next(prefix.rglob("libselvedge.so"))
+    exported = output_of(selvedge, "nm", "-D", "--defined-only", "-j", library).split()
+    header = (prefix / "include" / "selvedge" / "selvedge.h").read_text()
+    assert set(exported) == set(re.findall(r"(sv_\w+)\(", header))
+
+
+def test_the_manual_page_has_every_command(prefix):
+    page = (prefix / "share" / "man" / "man1" / "selvedge.1").read_text()
+    commands = ["RUN", "CHECK", "PARTITION", "EXPORT", "DRAPE", "SUBMIT", "SCALE"]
+    assert re.findall(r"^\.SH SELVEDGE (\w+)$", page, re.MULTILINE) == commands
+    assert page.count(r"\-\-max\-walltime T ") == 2
