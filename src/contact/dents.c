@@ -27,7 +27,7 @@ struct SvDents {
     SvMesh mesh; // the scenery, with only the animated triangles, facing outwards
     SvSubdomain whole;
     SvDetector *detector;
-    double clearance;
+    double thickness, clearance;
     SvVec3 *normals;
     SV_LIST(Spacer) spacers;
 };
@@ -45,6 +45,7 @@ SvDents *sv_dents_create(const SvScene *scene, const SvScenery *scenery) {
     for (SvIndex t = 0; t < all.triangle_count; t++)
         if (scene->obstacles[scenery->obstacle[all.triangles[t].v[0]]].animation)
             all.triangles[dents->mesh.triangle_count++] = all.triangles[t];
+    dents->thickness = contact->thickness;
     dents->clearance =
         contact->clearance > 0 ? contact->clearance : CLEARANCE_PER_THICKNESS * contact->thickness;
     dents->normals = SV_NEW(&dents->arena, SvVec3, all.vertex_count);
@@ -85,6 +86,22 @@ static bool meet_outside(const SvDents *dents, SvObstacleShape start, const SvPa
     return (dented ? fmax(facing[0], facing[1]) : fmin(facing[0], facing[1])) > 0;
 }
 
+static double spacing_in(const SvVec3 *x, const Spacer *spacer) {
+    double spacing = 0;
+    for (int k = 0; k < 4; k++)
+        spacing += spacer->weight[k] * sv_dot(x[spacer->vertex[k]], spacer->normal);
+    return spacing;
+}
+
+// Parts that only come near give way by less than the cloth keeps off them, so that it stays
+// outside the animated body. The room is never less than one layer needs, and grows once they
+// cross.
+static double room_between(const SvDents *dents, double posed_spacing) {
+    const double growth = 3;
+    return fmax(posed_spacing + dents->thickness,
+                2 * dents->thickness + growth * fmax(-posed_spacing, 0));
+}
+
 // Returns whether the pair is too near.
 static bool add_spacer(SvDents *dents, SvObstacleShape start, SvObstacleShape end,
                        const SvPair *pair) {
@@ -93,26 +110,23 @@ static bool add_spacer(SvDents *dents, SvObstacleShape start, SvObstacleShape en
         distance_in(end.posed, pair) > 0.7 * distance_in(dents->mesh.positions, pair))
         return false;
     SvClosest closest = sv_closest_where_stopped(pair, (SvVec3[4]){{0}});
-    double before = fmin(sv_pair_distance(pair->kind, pair->start), pair->gap);
-    Spacer spacer = {.normal = sv_normalize(closest.separation),
-                     .distance = 0.5 * (before + pair->gap)};
+    Spacer spacer = {.normal = sv_normalize(closest.separation)};
     for (int k = 0; k < 4; k++) {
         spacer.vertex[k] = (SvIndex)pair->id[k];
         spacer.weight[k] = closest.weight[k];
     }
     if (!meet_outside(dents, start, pair, &spacer))
         return false;
+    double room = fmin(room_between(dents, spacing_in(end.posed, &spacer)), pair->gap);
+    spacer.distance = 0.5 * (fmin(sv_pair_distance(pair->kind, pair->start), room) + room);
     SV_PUSH(dents->spacers, spacer);
-    return pair->free < 1 ||
-           sv_length(closest.separation) < spacer.distance - TOLERANCE * pair->gap;
+    return pair->free < 1 || sv_length(closest.separation) < spacer.distance - TOLERANCE * room;
 }
 
 static void enforce(const Spacer *spacer, SvVec3 *x) {
-    double lack = spacer->distance, squares = 0;
-    for (int k = 0; k < 4; k++) {
-        lack -= spacer->weight[k] * sv_dot(x[spacer->vertex[k]], spacer->normal);
+    double lack = spacer->distance - spacing_in(x, spacer), squares = 0;
+    for (int k = 0; k < 4; k++)
         squares += spacer->weight[k] * spacer->weight[k];
-    }
     for (int k = 0; k < 4 && lack > 0; k++)
         x[spacer->vertex[k]] =
             sv_add_scaled(x[spacer->vertex[k]], spacer->weight[k] * lack / squares, spacer->normal);

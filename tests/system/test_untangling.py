@@ -83,9 +83,9 @@ def test_real_garments_end_clean(selvedge, test_data, name):
     assert_no_crossing(run)
 
 
-def squeeze(folder):
-    """The two balls of one body close on a sheet, overlap by 2 cm, and part again."""
-    for sample, apart in enumerate([0.01, -0.01, 0.01]):
+def squeeze(folder, gap=-0.02):
+    """The two balls of one body close on a sheet, by default until they overlap, and part again."""
+    for sample, apart in enumerate([0.01, gap / 2, 0.01]):
         centres = (side * (0.1 + apart) * UP for side in (-1, 1))
         path = saved(folder, joined(*(ball(centre, 0.1) for centre in centres)))["mesh"]
         assert path.endswith(f"mesh{sample}.obj")
@@ -102,6 +102,11 @@ def test_a_body_that_squeezes_cloth_does_not_stop_the_run(selvedge, tmp_path):
     assert [body > 0 for _, _, body, _ in findings[::2]] == [False, True, False]
     assert run.positions()[:, 1].max() == pytest.approx(-0.01, abs=0.003), "it is on the lower one"
     assert np.ptp(run.obstacle_positions(2)[:, 1]) == pytest.approx(0.38, abs=0.005)
+
+
+def test_cloth_stays_outside_a_body_that_only_comes_near_itself(selvedge, tmp_path):
+    scene = squeeze(tmp_path, gap=0.003) | {"contact": {"thickness": 0.002}, "fps": 100}
+    assert_no_crossing(selvedge.run(scene))
 
 
 def test_dents_are_in_the_checkpoint_and_can_be_turned_off(selvedge, tmp_path):
