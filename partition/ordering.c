@@ -1,6 +1,7 @@
 #include "partition/ordering.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 #include "partition/split.h"
 
@@ -8,8 +9,16 @@ typedef struct Search {
     const SvGraph *graph;
     const SvIndex *patch; // SV_NONE for ghosts
     bool *reached;
-    SvIndex *order;
+    SvIndex *order, *spare;
 } Search;
+
+// Deals a front out from its two halves in turn. A sweep then has two chains of rows that wait for
+// each other, not one, and the processor works on both at once.
+static void interleave(SvIndex *front, SvIndex count, SvIndex *spare) {
+    memcpy(spare, front, (size_t)count * sizeof *front);
+    for (SvIndex k = 0; k < count; k++)
+        front[k] = spare[k / 2 + k % 2 * ((count + 1) / 2)];
+}
 
 // Lists from order[at] on all that `seed` reaches within its patch, and returns the list's end.
 static SvIndex spread(const Search *search, SvIndex seed, SvIndex at) {
@@ -17,15 +26,19 @@ static SvIndex spread(const Search *search, SvIndex seed, SvIndex at) {
     SvIndex end = at;
     search->order[end++] = seed;
     search->reached[seed] = true;
-    for (; at < end; at++) {
-        SvIndex i = search->order[at];
-        for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++) {
-            SvIndex j = graph->neighbours[k];
-            if (!search->reached[j] && search->patch[j] == search->patch[seed]) {
-                search->reached[j] = true;
-                search->order[end++] = j;
+    while (at < end) {
+        SvIndex front = at;
+        for (SvIndex front_end = end; at < front_end; at++) {
+            SvIndex i = search->order[at];
+            for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++) {
+                SvIndex j = graph->neighbours[k];
+                if (!search->reached[j] && search->patch[j] == search->patch[seed]) {
+                    search->reached[j] = true;
+                    search->order[end++] = j;
+                }
             }
         }
+        interleave(search->order + front, at - front, search->spare);
     }
     return end;
 }
@@ -49,6 +62,7 @@ static void order_patches(const SvGraph *graph, SvIndex owned_count, const SvInd
                           int patch_count, SvIndex *place, SvIndex *patch_start) {
     SvArena scratch = {0};
     Search search = {graph, patch, SV_NEW(&scratch, bool, graph->count),
+                     SV_NEW(&scratch, SvIndex, owned_count),
                      SV_NEW(&scratch, SvIndex, owned_count)};
     for (SvIndex i = 0, listed = 0; i < owned_count; i++)
         if (!search.reached[i])

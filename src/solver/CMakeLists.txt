@@ -12,8 +12,8 @@ endforeach()
 
 # The CPU's kernels are compiled once for each instruction set, and chosen at run time.
 function(add_kernels set)
-    add_library(sv_kernels_${set} OBJECT block_kernels.c assembly/element_kernels.c
-                verlet/verlet_kernels.c)
+    add_library(sv_kernels_${set} OBJECT block_kernels.c vector_kernels.c
+                assembly/element_kernels.c verlet/verlet_kernels.c)
     target_compile_definitions(sv_kernels_${set} PRIVATE SV_SET=${set})
     target_compile_options(sv_kernels_${set} PRIVATE -ffp-contract=fast ${ARGN})
     target_link_libraries(sv_kernels_${set} PRIVATE MPI::MPI_C OpenMP::OpenMP_C)

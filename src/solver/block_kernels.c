@@ -1,69 +1,33 @@
 #include "solver/block_kernels.h"
 
-#include <stddef.h>
-
 #include "solver/instructions.h"
+#include "solver/rows.h"
 
-#ifdef __SSE__
-#include <xmmintrin.h>
-#endif
+// What a pass over the rows reads and writes. Each uses some.
+typedef struct Pass {
+    const SvBlock *own; // per row: its anchor or its diagonal
+    const SvInverse *inverses;
+    const SvQuad *b, *x;
+    SvQuad *solution, *residual, *total;
+} Pass;
 
-// A sweep carries a local residual outwards through ever smaller numbers, and each denormal among
-// them would cost a hundred cycles. Returns the mode to restore.
-static inline unsigned flush_denormals(void) {
-#ifdef __SSE__
-    enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
-    unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | FLUSH_RESULTS | FLUSH_OPERANDS);
-    return mode;
-#else
-    return 0;
-#endif
-}
-
-static inline void restore_mode(unsigned mode) {
-#ifdef __SSE__
-    _mm_setcsr(mode);
-#else
-    (void)mode;
-#endif
-}
-
-// Asks for a row's worth of blocks well ahead, or behind if `direction` is -1. The processor's own
-// prefetcher stops at every page.
-static inline void prefetch_row(const SvBlock *row, int direction) {
-    enum { DISTANCE = 2048, LINE = 64 };
-    for (int line = 0; line < 4; line++)
-        __builtin_prefetch((const char *)row + direction * DISTANCE + line * LINE);
-}
-
-// b_i - sum of A_ij x_j over a run of blocks.
-static inline SvQuad gather_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
-                                ptrdiff_t end, const SvQuad *x, SvQuad b) {
-    SvProducts sum = {{-b}};
-    for (ptrdiff_t k = begin; k < end; k++)
-        sv_add_product(&sum, &blocks[k], x[columns[k]]);
-    return -sv_products_total(sum);
-}
-
-static void multiply(const SvMatrix *a, SvRange rows, const SvQuad *restrict x,
-                     SvQuad *restrict y) {
-    const SvIndex *start = a->start, *columns = a->columns;
-    const SvBlock *blocks = a->blocks, *anchors = a->blocks + a->anchor_slot;
-    unsigned mode = flush_denormals();
-    for (SvIndex i = rows.begin; i < rows.end; i++) {
-        SvQuad own = x[i];
-        SvProducts sum = {0};
-        sv_add_product(&sum, &anchors[i], own);
-        prefetch_row(&blocks[start[i]], 1);
-        for (ptrdiff_t k = start[i], end = start[i + 1]; k < end; k++) {
-            SvQuad difference = x[columns[k]] - own;
-            sv_add_product(&sum, &blocks[k], difference);
-            y[columns[k]] = sv_less_transposed_product(y[columns[k]], &blocks[k], difference);
-        }
-        y[i] = sv_products_total(sum);
+SV_FORMULA void multiply_row(const void *context, SvRow row) {
+    const Pass *pass = context;
+    SvQuad own = pass->x[row.i], *y = pass->total;
+    SvProducts sum = {0};
+    sv_add_product(&sum, &pass->own[row.i], own);
+    for (ptrdiff_t k = 0; k < row.count; k++) {
+        ptrdiff_t j = row.columns[k];
+        SvQuad difference = pass->x[j] - own;
+        sv_add_product(&sum, &row.blocks[k], difference);
+        y[j] = sv_less_transposed_product(y[j], &row.blocks[k], difference);
     }
-    restore_mode(mode);
+    y[row.i] = sv_products_total(sum);
+}
+
+static void multiply(const SvMatrix *a, SvRange rows, const SvQuad *x, SvQuad *y) {
+    Pass pass = {.own = a->blocks + a->anchor_slot, .x = x, .total = y};
+    sv_walk_rows(a, a->blocks, rows, SV_FORWARDS, multiply_row, &pass);
 }
 
 static void multiply_border(const SvBorder *border, int patch, const SvQuad *x,
@@ -80,11 +44,14 @@ static void multiply_border(const SvBorder *border, int patch, const SvQuad *x,
 
 static void subtract_border(const SvBorder *border, int patch, const SvQuad *across,
                             SvQuad *restrict y) {
-    unsigned mode = flush_denormals();
-    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++)
-        y[border->rows[r]] = gather_row(border->blocks, border->columns, border->start[r],
-                                        border->start[r + 1], across, y[border->rows[r]]);
-    restore_mode(mode);
+    unsigned mode = sv_flush_denormals();
+    for (SvIndex r = border->patch_start[patch]; r < border->patch_start[patch + 1]; r++) {
+        SvIndex first = border->start[r];
+        SvRow row = {border->rows[r], border->start[r + 1] - first, border->blocks + first,
+                     border->columns + first};
+        y[row.i] = sv_gather_row(row, across, y[row.i]);
+    }
+    sv_restore_denormals(mode);
 }
 
 static void sum_border(const SvBorder *border, int patch, SvBlock *diagonal) {
@@ -124,101 +91,94 @@ static void invert(const SvBlock *blocks, SvRange rows, SvInverse *inverses) {
         sv_invert_block(sv_load_quad(blocks[i].at), sv_load_quad(blocks[i].at + 3), &inverses[i]);
 }
 
-// y_j -= A_ji x_i over a run of blocks.
-static inline void scatter_row(const SvBlock *blocks, const SvIndex *columns, ptrdiff_t begin,
-                               ptrdiff_t end, SvQuad x, SvQuad *y) {
-    for (ptrdiff_t k = begin; k < end; k++)
-        y[columns[k]] = sv_less_transposed_product(y[columns[k]], &blocks[k], x);
+SV_FORMULA void sweep_row_down(const void *context, SvRow row) {
+    const Pass *pass = context;
+    SvQuad x = sv_inverse_times(&pass->inverses[row.i],
+                                sv_gather_row(row, pass->solution, pass->b[row.i]));
+    sv_scatter_row(row, x, pass->residual);
+    pass->solution[row.i] = x;
+    pass->residual[row.i] = (SvQuad){0};
 }
 
 static void sweep_down(const SvMatrix *a, const SvInverse *inverses, SvRange rows, const SvQuad *b,
-                       SvQuad *restrict x, SvQuad *residual) {
-    const SvIndex *start = a->start, *columns = a->columns;
-    const SvBlock *blocks = a->blocks;
-    unsigned mode = flush_denormals();
-    for (SvIndex i = rows.begin; i < rows.end; i++) {
-        ptrdiff_t begin = start[i], end = start[i + 1];
-        prefetch_row(&blocks[begin], 1);
-        x[i] = sv_inverse_times(&inverses[i], gather_row(blocks, columns, begin, end, x, b[i]));
-        residual[i] = (SvQuad){0};
-        scatter_row(blocks, columns, begin, end, x[i], residual);
-    }
-    restore_mode(mode);
+                       SvQuad *x, SvQuad *residual) {
+    Pass pass = {.inverses = inverses, .b = b, .solution = x, .residual = residual};
+    sv_walk_rows(a, a->blocks, rows, SV_FORWARDS, sweep_row_down, &pass);
 }
 
-static void sweep_up(const SvMatrix *a, const SvInverse *inverses, SvRange rows, SvQuad *restrict b,
-                     SvQuad *restrict x) {
-    const SvIndex *start = a->start, *columns = a->columns;
-    const SvBlock *blocks = a->blocks;
-    unsigned mode = flush_denormals();
-    for (SvIndex i = rows.end - 1; i >= rows.begin; i--) {
-        ptrdiff_t begin = start[i], end = start[i + 1];
-        prefetch_row(&blocks[begin], -1);
-        // b[i] comes last, because the row before has only just changed it.
-        SvQuad rest = gather_row(blocks, columns, begin, end, x, (SvQuad){0});
-        x[i] = sv_inverse_times(&inverses[i], rest + b[i]);
-        scatter_row(blocks, columns, begin, end, x[i], b);
-    }
-    restore_mode(mode);
+SV_FORMULA void sweep_row_up(const void *context, SvRow row) {
+    const Pass *pass = context;
+    // The right-hand side comes last, because the row before has only just changed it.
+    SvQuad rest = sv_gather_row(row, pass->solution, (SvQuad){0});
+    SvQuad x = sv_inverse_times(&pass->inverses[row.i], rest + pass->residual[row.i]);
+    sv_scatter_row(row, x, pass->residual);
+    pass->solution[row.i] = x;
+}
+
+static void sweep_up(const SvMatrix *a, const SvInverse *inverses, SvRange rows, SvQuad *b,
+                     SvQuad *x) {
+    Pass pass = {.inverses = inverses, .solution = x, .residual = b};
+    sv_walk_rows(a, a->blocks, rows, SV_BACKWARDS, sweep_row_up, &pass);
 }
 
 static bool factorise(const SvMatrix *a, int patch, float caution, const SvIncomplete *factor) {
-    unsigned mode = flush_denormals();
+    unsigned mode = sv_flush_denormals();
     bool definite = sv_factorise(a, patch, caution, factor);
-    restore_mode(mode);
+    sv_restore_denormals(mode);
     return definite;
 }
 
-static void substitute(const SvMatrix *a, const SvIncomplete *factor, SvRange rows, const SvQuad *b,
-                       SvQuad *work, SvQuad *restrict x, SvQuad *restrict total) {
-    const SvIndex *start = a->start, *columns = a->columns;
-    const SvBlock *blocks = factor->lower;
-    const SvInverse *pivots = factor->pivots;
-    unsigned mode = flush_denormals();
-    for (SvIndex i = rows.begin; i < rows.end; i++) {
-        prefetch_row(&blocks[start[i]], 1);
-        work[i] = gather_row(blocks, columns, start[i], start[i + 1], work, b[i]);
-        x[i] = sv_inverse_times(&pivots[i], work[i]);
-    }
-    for (SvIndex i = rows.end - 1; i >= rows.begin; i--) {
-        prefetch_row(&blocks[start[i]], -1);
-        scatter_row(blocks, columns, start[i], start[i + 1], x[i], x);
-        if (total)
-            total[i] += x[i];
-    }
-    restore_mode(mode);
+SV_FORMULA void substitute_row_forwards(const void *context, SvRow row) {
+    const Pass *pass = context;
+    SvQuad y = pass->residual[row.i] = sv_gather_row(row, pass->residual, pass->b[row.i]);
+    pass->solution[row.i] = sv_inverse_times(&pass->inverses[row.i], y);
 }
 
-static void find_residual(const SvMatrix *a, SvRange rows, const SvQuad *b,
-                          const SvQuad *restrict x, SvQuad *residual) {
-    const SvIndex *start = a->start, *columns = a->columns;
-    const SvBlock *blocks = a->blocks, *diagonal = a->blocks + a->diagonal_slot;
-    unsigned mode = flush_denormals();
-    for (SvIndex i = rows.begin; i < rows.end; i++) {
-        SvQuad own = x[i];
-        SvProducts sum = {{-b[i]}};
-        sv_add_product(&sum, &diagonal[i], own);
-        prefetch_row(&blocks[start[i]], 1);
-        for (ptrdiff_t k = start[i], end = start[i + 1]; k < end; k++) {
-            sv_add_product(&sum, &blocks[k], x[columns[k]]);
-            residual[columns[k]] =
-                sv_less_transposed_product(residual[columns[k]], &blocks[k], own);
-        }
-        residual[i] = -sv_products_total(sum);
+SV_FORMULA void substitute_row_backwards(const void *context, SvRow row) {
+    const Pass *pass = context;
+    SvQuad x = pass->solution[row.i];
+    sv_scatter_row(row, x, pass->solution);
+    if (pass->total)
+        pass->total[row.i] += x;
+}
+
+static void substitute(const SvMatrix *a, const SvIncomplete *factor, SvRange rows, const SvQuad *b,
+                       SvQuad *work, SvQuad *x, SvQuad *total) {
+    Pass pass = {
+        .inverses = factor->pivots, .b = b, .solution = x, .residual = work, .total = total};
+    sv_walk_rows(a, factor->lower, rows, SV_FORWARDS, substitute_row_forwards, &pass);
+    sv_walk_rows(a, factor->lower, rows, SV_BACKWARDS, substitute_row_backwards, &pass);
+}
+
+SV_FORMULA void find_row_residual(const void *context, SvRow row) {
+    const Pass *pass = context;
+    SvQuad own = pass->x[row.i], *residual = pass->residual;
+    SvProducts sum = {{-pass->b[row.i]}};
+    sv_add_product(&sum, &pass->own[row.i], own);
+    for (ptrdiff_t k = 0; k < row.count; k++) {
+        ptrdiff_t j = row.columns[k];
+        sv_add_product(&sum, &row.blocks[k], pass->x[j]);
+        residual[j] = sv_less_transposed_product(residual[j], &row.blocks[k], own);
     }
-    restore_mode(mode);
+    residual[row.i] = -sv_products_total(sum);
+}
+
+static void find_residual(const SvMatrix *a, SvRange rows, const SvQuad *b, const SvQuad *x,
+                          SvQuad *residual) {
+    Pass pass = {.own = a->blocks + a->diagonal_slot, .b = b, .x = x, .residual = residual};
+    sv_walk_rows(a, a->blocks, rows, SV_FORWARDS, find_row_residual, &pass);
 }
 
 static void sum_quads(const SvSums *sums, SvRange range, const SvQuad *sources, SvQuad *results) {
     const SvTerm *terms = sums->terms;
-    unsigned mode = flush_denormals();
+    unsigned mode = sv_flush_denormals();
     for (SvIndex r = range.begin; r < range.end; r++) {
         SvQuad sum = {0};
         for (SvIndex k = sums->start[r]; k < sums->start[r + 1]; k++)
             sum += terms[k].weight * sources[terms[k].source];
         results[r] = sum;
     }
-    restore_mode(mode);
+    sv_restore_denormals(mode);
 }
 
 static inline SvDiagonals sum_of(const SvSums *sums, ptrdiff_t which, const SvBlock *sources) {
@@ -237,21 +197,21 @@ static void sum_blocks(const SvSums *sums, SvRange range, const SvBlock *sources
 
 static void sum_block_pairs(const SvSums *sums, SvRange range, const SvBlock *sources,
                             SvBlock *results) {
-    unsigned mode = flush_denormals();
+    unsigned mode = sv_flush_denormals();
     for (ptrdiff_t r = range.begin; r < range.end; r++)
         sv_store_block(&results[r], sv_plus_block(sum_of(sums, 2 * r, sources), 1,
                                                   sv_turned(sum_of(sums, 2 * r + 1, sources))));
-    restore_mode(mode);
+    sv_restore_denormals(mode);
 }
 
 static void prolong(const SvParents *parents, SvRange rows, const SvQuad *coarse, SvQuad *fine) {
-    unsigned mode = flush_denormals();
+    unsigned mode = sv_flush_denormals();
     for (SvIndex i = rows.begin; i < rows.end; i++) {
         const SvTerm *of = parents[i].of;
         fine[i] += of[0].weight * coarse[of[0].source] + of[1].weight * coarse[of[1].source] +
                    of[2].weight * coarse[of[2].source];
     }
-    restore_mode(mode);
+    sv_restore_denormals(mode);
 }
 
 const SvBlockKernels SV_FOR_THIS_SET(sv_block_kernels) = {

@@ -2,10 +2,11 @@
 
 // PETSc's public header names only a few of a vector's operations.
 #include <petsc/private/vecimpl.h>
+#include <stdlib.h>
 
 #include "partition/petsc_call.h"
 
-static const char ARITHMETIC_KEY[] = "selvedge_arithmetic";
+static const char ARITHMETIC_KEY[] = "selvedge_arithmetic", MIRROR_KEY[] = "selvedge_mirror";
 
 void sv_vec_attach(Vec vec, const char *key, const void *pointer,
                    PetscErrorCode (*destroy)(void *)) {
@@ -19,9 +20,10 @@ void sv_vec_attach(Vec vec, const char *key, const void *pointer,
 
 void *sv_vec_attached(Vec vec, const char *key) {
     PetscContainer container;
-    void *pointer;
+    void *pointer = NULL;
     SV_PETSC(PetscObjectQuery((PetscObject)vec, key, (PetscObject *)&container));
-    SV_PETSC(PetscContainerGetPointer(container, &pointer));
+    if (container)
+        SV_PETSC(PetscContainerGetPointer(container, &pointer));
     return pointer;
 }
 
@@ -30,8 +32,12 @@ static PetscErrorCode reduce(Vec x, PetscScalar *value, MPI_Op operation) {
                          PetscObjectComm((PetscObject)x));
 }
 
+PetscErrorCode sv_vec_dot_locally(Vec x, Vec y, PetscScalar *result) {
+    return x->ops->dot_local(x, y, result);
+}
+
 static PetscErrorCode dot(Vec x, Vec y, PetscScalar *result) {
-    SV_PETSC(x->ops->dot_local(x, y, result));
+    SV_PETSC(sv_vec_dot_locally(x, y, result));
     return reduce(x, result, MPI_SUM);
 }
 
@@ -76,4 +82,58 @@ Vec sv_custom_vec_create(const SvLayout *layout, const SvVecArithmetic *arithmet
     vec->ops->aypx = aypx;
     vec->ops->copy = copy;
     return vec;
+}
+
+void sv_vec_changed(Vec vec) {
+    SV_PETSC(PetscObjectStateIncrease((PetscObject)vec));
+}
+
+typedef struct Mirror {
+    const SvVecKeeper *keeper;
+    PetscScalar *copy; // made when it is first asked for
+} Mirror;
+
+static PetscErrorCode free_mirror(void *mirror) {
+    free(((Mirror *)mirror)->copy);
+    free(mirror);
+    return 0;
+}
+
+static PetscErrorCode get_array(Vec vec, PetscScalar **array) {
+    Mirror *mirror = sv_vec_attached(vec, MIRROR_KEY);
+    if (!mirror->copy)
+        mirror->copy = sv_allocate((size_t)vec->map->n, sizeof(PetscScalar));
+    mirror->keeper->read(vec, mirror->copy);
+    *array = mirror->copy;
+    return 0;
+}
+
+static PetscErrorCode restore_array(Vec vec, PetscScalar **array) {
+    (void)array;
+    const Mirror *mirror = sv_vec_attached(vec, MIRROR_KEY);
+    mirror->keeper->write(vec, mirror->copy);
+    return 0;
+}
+
+static PetscErrorCode get_array_to_read(Vec vec, const PetscScalar **array) {
+    return get_array(vec, (PetscScalar **)array);
+}
+
+static PetscErrorCode restore_read_array(Vec vec, const PetscScalar **array) {
+    (void)vec;
+    (void)array;
+    return 0;
+}
+
+void sv_vec_keep_elsewhere(Vec vec, const SvVecKeeper *keeper) {
+    Mirror *mirror = sv_allocate(1, sizeof *mirror);
+    mirror->keeper = keeper;
+    sv_vec_attach(vec, MIRROR_KEY, mirror, free_mirror);
+    vec->ops->duplicate = keeper->duplicate;
+    if (keeper->set)
+        vec->ops->set = keeper->set;
+    vec->ops->getarray = get_array;
+    vec->ops->restorearray = restore_array;
+    vec->ops->getarrayread = get_array_to_read;
+    vec->ops->restorearrayread = restore_read_array;
 }

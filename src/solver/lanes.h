@@ -46,6 +46,13 @@ SV_FORMULA SvReal sv_load_floats(const float *at) {
 #endif
 }
 
+SV_FORMULA double sv_sum_lanes(SvReal value) {
+    double sum = 0;
+    for (int lane = 0; lane < SV_LANES; lane++)
+        sum += value[lane];
+    return sum;
+}
+
 SV_FORMULA SvMask sv_load_indices(const SvIndex *at) {
 #if SV_LANES == 8
     return (SvMask)_mm512_cvtepi32_epi64(_mm256_loadu_si256((const __m256i *)at));

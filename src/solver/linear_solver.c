@@ -4,10 +4,12 @@
 #include <stdlib.h>
 
 #include "partition/petsc_call.h"
+#include "solver/custom_vec.h"
 #include "solver/device/vector.h"
 #include "solver/krylov.h"
 #include "solver/plain_matrix.h"
 #include "solver/preconditioner.h"
+#include "solver/rounded_vec.h"
 #include "solver/threaded_vec.h"
 
 // Below this tolerance the rounding of single-precision blocks would show in the answer.
@@ -25,6 +27,7 @@ struct SvLinearSolver {
     KSP ksp;
     Mat mat;
     Vec b, x;
+    const SvVectorKernels *rounding; // of work vectors in single precision; NULL for double
     SvMat3 *plain_diagonal;
     bool plain_has_links;
     SvDeviceCycle *cycle; // NULL on the CPU; it stands in for `product` and `shell`
@@ -47,10 +50,14 @@ static PetscErrorCode apply_to_vecs(Application *apply, SvLinearSolver *solver, 
 static PetscErrorCode multiply_for_petsc(Mat mat, Vec x, Vec y) {
     SvLinearSolver *solver;
     SV_PETSC(MatShellGetContext(mat, &solver));
-    if (!solver->cycle)
+    if (solver->cycle)
+        sv_device_multiply(sv_device_cycle_matrix(solver->cycle), sv_device_vec_buffer(x),
+                           sv_device_vec_buffer(y));
+    else if (sv_vec_quads(x) && sv_vec_quads(y))
+        sv_operator_apply_rounded(&solver->product, sv_vec_quads(x), sv_vec_quads(y));
+    else
         return apply_to_vecs(sv_linear_multiply, solver, x, y);
-    sv_device_multiply(sv_device_cycle_matrix(solver->cycle), sv_device_vec_buffer(x),
-                       sv_device_vec_buffer(y));
+    sv_vec_changed(y);
     return 0;
 }
 
@@ -61,9 +68,13 @@ static void precondition(SvLinearSolver *solver, const SvVec3 *b, SvVec3 *x) {
 static PetscErrorCode precondition_for_petsc(PC pc, Vec b, Vec x) {
     SvLinearSolver *solver;
     SV_PETSC(PCShellGetContext(pc, &solver));
-    if (!solver->cycle)
+    if (solver->cycle)
+        sv_device_cycle_apply(solver->cycle, sv_device_vec_buffer(b), sv_device_vec_buffer(x));
+    else if (sv_vec_quads(b) && sv_vec_quads(x))
+        sv_shell_apply_rounded(&solver->shell, sv_vec_quads(b), sv_vec_quads(x));
+    else
         return apply_to_vecs(precondition, solver, b, x);
-    sv_device_cycle_apply(solver->cycle, sv_device_vec_buffer(b), sv_device_vec_buffer(x));
+    sv_vec_changed(x);
     return 0;
 }
 
@@ -71,9 +82,14 @@ static PetscErrorCode precondition_for_petsc(PC pc, Vec b, Vec x) {
 static PetscErrorCode vecs_for_petsc(Mat mat, Vec *right, Vec *left) {
     SvLinearSolver *solver;
     SV_PETSC(MatShellGetContext(mat, &solver));
-    if (right)
-        SV_PETSC(VecDuplicate(solver->x, right));
-    return left ? VecDuplicate(solver->x, left) : 0;
+    Vec *wanted[] = {right, left};
+    for (int side = 0; side < 2; side++) {
+        if (wanted[side] && solver->rounding)
+            *wanted[side] = sv_rounded_vec_create(&solver->matrix.layout, solver->rounding);
+        else if (wanted[side])
+            SV_PETSC(VecDuplicate(solver->x, wanted[side]));
+    }
+    return 0;
 }
 
 static SvStatus connect_shells(SvLinearSolver *solver, SvError *error) {
@@ -137,6 +153,8 @@ SvStatus sv_linear_solver_create(const SvSubdomain *subdomain, const SvPattern *
                                       solver->plain || (tolerance < EXACT_BELOW && !device));
     solver->product = sv_operator_create(&solver->arena, &solver->matrix,
                                          SV_CHOOSE(sv_block_kernels, instructions));
+    if (is_cg && !device && !solver->matrix.exact)
+        solver->rounding = SV_CHOOSE(sv_vector_kernels, instructions);
     if (solver->plain) {
         solver->plain_diagonal = SV_NEW(&solver->arena, SvMat3, solver->matrix.row_count);
         return connect_plain(solver, error);
@@ -221,7 +239,7 @@ static PetscErrorCode solve_on_host(SvLinearSolver *solver, const SvVec3 *b, SvV
 }
 
 static PetscErrorCode solve_on_device(SvLinearSolver *solver) {
-    sv_device_vec_changed(solver->b);
+    sv_vec_changed(solver->b);
     SvMeter *outside = sv_device_charge(solver->space.device, &solver->meter);
     PetscErrorCode code = KSPSolve(solver->ksp, solver->b, solver->x);
     sv_device_charge(solver->space.device, outside);

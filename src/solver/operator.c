@@ -17,26 +17,30 @@ void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to) {
         to[i] = sv_unquad(from[i]);
 }
 
-static void apply_rounded(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
+void sv_operator_apply_rounded(const SvOperator *product, SvQuad *x, SvQuad *y) {
     const SvMatrix *matrix = product->matrix;
     const SvLayout *layout = &matrix->layout;
     const SvLinks *links = &matrix->links;
+    sv_halo_begin(matrix->halo, sizeof *x, x, x + matrix->row_count);
     SV_IN_PARALLEL (patch, layout->patch_count)
-        sv_round_vector(sv_patch_rows(layout, patch), x, product->x);
-    sv_halo_begin(matrix->halo, sizeof(SvQuad), product->x, product->x + matrix->row_count);
-    SV_IN_PARALLEL (patch, layout->patch_count)
-        product->kernels->multiply(matrix, sv_patch_rows(layout, patch), product->x, product->y);
+        product->kernels->multiply(matrix, sv_patch_rows(layout, patch), x, y);
     if (links->present)
-        sv_selection_gather(&links->vertices, sizeof(SvQuad), product->x, links->values);
+        sv_selection_gather(&links->vertices, sizeof *x, x, links->values);
     sv_halo_end(matrix->halo);
     SV_IN_PARALLEL (patch, layout->patch_count) {
-        product->kernels->multiply_border(&matrix->border, patch, product->x, product->x,
-                                          product->y);
+        product->kernels->multiply_border(&matrix->border, patch, x, x, y);
         if (links->present)
-            product->kernels->multiply_border(&links->border, patch, product->x, links->values,
-                                              product->y);
-        sv_widen_vector(sv_patch_rows(layout, patch), product->y, y);
+            product->kernels->multiply_border(&links->border, patch, x, links->values, y);
     }
+}
+
+static void apply_rounded(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {
+    const SvLayout *layout = &product->matrix->layout;
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        sv_round_vector(sv_patch_rows(layout, patch), x, product->x);
+    sv_operator_apply_rounded(product, product->x, product->y);
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        sv_widen_vector(sv_patch_rows(layout, patch), product->y, y);
 }
 
 static void multiply_exactly(const SvMatrix *matrix, int patch, const SvVec3 *x, SvVec3 *y) {

@@ -1,4 +1,4 @@
-// The product of the subdomain's matrix with a vector in double precision.
+// The product of the subdomain's matrix with a vector.
 #ifndef SV_SOLVER_OPERATOR_H
 #define SV_SOLVER_OPERATOR_H
 
@@ -16,6 +16,9 @@ SvOperator sv_operator_create(SvArena *arena, const SvMatrix *matrix,
 
 // y = A x, over the owned vertices. The ghosts travel while the patches work. Collective.
 void sv_operator_apply(const SvOperator *product, const SvVec3 *x, SvVec3 *y);
+
+// The same in single precision, whatever the matrix has. It fills in the ghosts of x. Collective.
+void sv_operator_apply_rounded(const SvOperator *product, SvQuad *x, SvQuad *y);
 
 void sv_round_vector(SvRange rows, const SvVec3 *from, SvQuad *to);
 void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to);

@@ -25,27 +25,43 @@ void sv_shell_prepare(SvShell *shell) {
 }
 
 // The one-level preconditioners see nothing beyond their patch.
-static void apply_within(const SvShell *shell, SvRange rows) {
+static void apply_within(const SvShell *shell, SvRange rows, SvQuad *x) {
     const SvSmoother *smoother = &shell->smoother;
     if (shell->kind == SV_PC_JACOBI) {
         for (SvIndex i = rows.begin; i < rows.end; i++)
-            shell->x[i] = sv_inverse_times(&smoother->inverses[i], shell->b[i]);
+            x[i] = sv_inverse_times(&smoother->inverses[i], shell->b[i]);
         return;
     }
-    smoother->kernels->sweep_down(smoother->matrix, smoother->inverses, rows, shell->b, shell->x,
+    smoother->kernels->sweep_down(smoother->matrix, smoother->inverses, rows, shell->b, x,
                                   shell->work);
-    smoother->kernels->sweep_up(smoother->matrix, smoother->inverses, rows, shell->b, shell->x);
+    smoother->kernels->sweep_up(smoother->matrix, smoother->inverses, rows, shell->b, x);
+}
+
+// Uses up shell->b.
+static void apply(SvShell *shell, SvQuad *x) {
+    const SvLayout *layout = &shell->smoother.matrix->layout;
+    if (shell->hierarchy) {
+        sv_hierarchy_cycle(shell->hierarchy, shell->b, x, shell->work);
+        return;
+    }
+    SV_IN_PARALLEL (patch, layout->patch_count)
+        apply_within(shell, sv_patch_rows(layout, patch), x);
 }
 
 void sv_shell_apply(SvShell *shell, const SvVec3 *b, SvVec3 *x) {
     const SvLayout *layout = &shell->smoother.matrix->layout;
     SV_IN_PARALLEL (patch, layout->patch_count)
         sv_round_vector(sv_patch_rows(layout, patch), b, shell->b);
-    if (shell->hierarchy)
-        sv_hierarchy_cycle(shell->hierarchy, shell->b, shell->x, shell->work);
-    SV_IN_PARALLEL (patch, layout->patch_count) {
-        if (!shell->hierarchy)
-            apply_within(shell, sv_patch_rows(layout, patch));
+    apply(shell, shell->x);
+    SV_IN_PARALLEL (patch, layout->patch_count)
         sv_widen_vector(sv_patch_rows(layout, patch), shell->x, x);
+}
+
+void sv_shell_apply_rounded(SvShell *shell, const SvQuad *b, SvQuad *x) {
+    const SvLayout *layout = &shell->smoother.matrix->layout;
+    SV_IN_PARALLEL (patch, layout->patch_count) {
+        SvRange rows = sv_patch_rows(layout, patch);
+        memcpy(shell->b + rows.begin, b + rows.begin, (size_t)(rows.end - rows.begin) * sizeof *b);
     }
+    apply(shell, x);
 }

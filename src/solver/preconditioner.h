@@ -27,4 +27,7 @@ void sv_shell_prepare(SvShell *shell);
 // x = M^-1 b
 void sv_shell_apply(SvShell *shell, const SvVec3 *b, SvVec3 *x);
 
+// The same in single precision. x has room for ghosts.
+void sv_shell_apply_rounded(SvShell *shell, const SvQuad *b, SvQuad *x);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "partition/petsc_call.h"
 #include "solver/custom_vec.h"
+#include "solver/rounded_vec.h"
 
 static const char LAYOUT_KEY[] = "selvedge_layout";
 
@@ -40,8 +41,13 @@ static PetscErrorCode combine(Vec y, double a, Vec x, double b) {
     const SvLayout *layout = layout_of(y);
     const PetscScalar *from;
     PetscScalar *to;
-    SV_PETSC(VecGetArrayRead(x, &from));
     SV_PETSC(VecGetArray(y, &to));
+    if (b == 1 && sv_vec_quads(x)) {
+        sv_rounded_vec_add_to((SvVec3 *)to, a, x);
+        SV_PETSC(VecRestoreArray(y, &to));
+        return PetscLogFlops(6.0 * layout->numbering.owned_count);
+    }
+    SV_PETSC(VecGetArrayRead(x, &from));
     SV_IN_PARALLEL (patch, layout->patch_count) {
         size_t begin = 3 * (size_t)layout->patch_start[patch];
         size_t end = 3 * (size_t)layout->patch_start[patch + 1];

@@ -13,3 +13,7 @@ foreach(k 6 14 18 26)
     set_target_properties(detection_${k} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_dependencies(detection_benchmarks detection_${k})
 endforeach()
+
+add_executable(bandwidth EXCLUDE_FROM_ALL bandwidth.c)
+target_link_libraries(bandwidth PRIVATE sv_sim)
+set_target_properties(bandwidth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

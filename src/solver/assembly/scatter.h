@@ -23,13 +23,6 @@ SV_FORMULA SvReal sv_own_part(const SvElementPass *pass, const SvIndex *at, SvRe
     return sv_select((vertex >= pass->rows.begin) & (vertex < pass->rows.end), value, sv_real(0));
 }
 
-SV_FORMULA double sv_sum_lanes(SvReal value) {
-    double sum = 0;
-    for (int lane = 0; lane < SV_LANES; lane++)
-        sum += value[lane];
-    return sum;
-}
-
 #if SV_LANES >= 4
 // Turns four entries of four lanes round, and adds each lane's to its block from `entry` on.
 SV_FORMULA void sv_add_four_entries(SvBlock *const blocks[4], int entry, float values[9][SV_LANES],

@@ -1,7 +1,5 @@
 #include "solver/device/vector.h"
 
-// PETSc's public header names only a few of a vector's operations.
-#include <petsc/private/vecimpl.h>
 #include <stdlib.h>
 
 #include "partition/petsc_call.h"
@@ -15,7 +13,6 @@ typedef struct Storage {
     const SvDeviceSpace *space;
     SvIndex length; // in numbers
     SvBuffer buffer;
-    PetscScalar *copy; // made when it is first asked for
 } Storage;
 
 static Storage *storage_of(Vec vec) {
@@ -25,36 +22,20 @@ static Storage *storage_of(Vec vec) {
 static PetscErrorCode free_storage(void *pointer) {
     Storage *storage = pointer;
     sv_buffer_free(storage->space->device, &storage->buffer);
-    free(storage->copy);
     free(storage);
     return 0;
 }
 
-static PetscErrorCode get_array(Vec vec, PetscScalar **array) {
-    Storage *storage = storage_of(vec);
-    size_t length = (size_t)storage->length;
-    if (!storage->copy)
-        storage->copy = sv_allocate(length, sizeof(PetscScalar));
-    sv_download(storage->space->device, storage->buffer, 0, storage->copy, length, sizeof **array);
-    *array = storage->copy;
-    return 0;
-}
-
-static PetscErrorCode restore_array(Vec vec, PetscScalar **array) {
+static void download(Vec vec, PetscScalar *to) {
     const Storage *storage = storage_of(vec);
-    sv_upload(storage->space->device, storage->buffer, 0, storage->copy, (size_t)storage->length,
-              sizeof **array);
-    return 0;
+    sv_download(storage->space->device, storage->buffer, 0, to, (size_t)storage->length,
+                sizeof *to);
 }
 
-static PetscErrorCode get_array_to_read(Vec vec, const PetscScalar **array) {
-    return get_array(vec, (PetscScalar **)array);
-}
-
-static PetscErrorCode restore_read_array(Vec vec, const PetscScalar **array) {
-    (void)vec;
-    (void)array;
-    return 0;
+static void upload(Vec vec, const PetscScalar *from) {
+    const Storage *storage = storage_of(vec);
+    sv_upload(storage->space->device, storage->buffer, 0, from, (size_t)storage->length,
+              sizeof *from);
 }
 
 static PetscErrorCode dot_locally(Vec x, Vec y, PetscScalar *result) {
@@ -90,6 +71,7 @@ SvDeviceSpace sv_device_space_create(SvDevice *device, const SvLayout *layout) {
 
 Vec sv_device_vec_create(const SvDeviceSpace *space) {
     static const SvVecArithmetic ARITHMETIC = {dot_locally, combine};
+    static const SvVecKeeper KEEPER = {download, upload, duplicate, set};
     const SvGhosts *numbering = &space->layout->numbering;
     Storage *storage = sv_allocate(1, sizeof *storage);
     *storage =
@@ -100,19 +82,10 @@ Vec sv_device_vec_create(const SvDeviceSpace *space) {
                                       sizeof(SvVec3))};
     Vec vec = sv_custom_vec_create(space->layout, &ARITHMETIC);
     sv_vec_attach(vec, STORAGE_KEY, storage, free_storage);
-    vec->ops->duplicate = duplicate;
-    vec->ops->set = set;
-    vec->ops->getarray = get_array;
-    vec->ops->restorearray = restore_array;
-    vec->ops->getarrayread = get_array_to_read;
-    vec->ops->restorearrayread = restore_read_array;
+    sv_vec_keep_elsewhere(vec, &KEEPER);
     return vec;
 }
 
 SvBuffer sv_device_vec_buffer(Vec vec) {
     return storage_of(vec)->buffer;
-}
-
-void sv_device_vec_changed(Vec vec) {
-    SV_PETSC(PetscObjectStateIncrease((PetscObject)vec));
 }

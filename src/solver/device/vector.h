@@ -23,7 +23,4 @@ Vec sv_device_vec_create(const SvDeviceSpace *space);
 
 SvBuffer sv_device_vec_buffer(Vec vec);
 
-// Tells PETSc, which remembers norms, that the buffer was written behind its back.
-void sv_device_vec_changed(Vec vec);
-
 #endif
