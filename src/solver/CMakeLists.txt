@@ -1,5 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "_kernels.c$")
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernels.c)
+list(REMOVE_ITEM sources ${kernels})
 add_library(sv_solver STATIC ${sources})
 target_link_libraries(sv_solver PUBLIC sv_device sv_scene sv_physics OpenMP::OpenMP_C)
 
@@ -10,18 +11,22 @@ foreach(name substep verlet_energy)
     device_program(sv_solver kernels/${name}.cl CUDA OPENCL GLSL)
 endforeach()
 
-# The CPU's kernels are compiled once for each instruction set, and chosen at run time.
-function(add_kernels set)
-    add_library(sv_kernels_${set} OBJECT block_kernels.c vector_kernels.c
-                assembly/element_kernels.c verlet/verlet_kernels.c)
-    target_compile_definitions(sv_kernels_${set} PRIVATE SV_SET=${set})
-    target_compile_options(sv_kernels_${set} PRIVATE -ffp-contract=fast ${ARGN})
-    target_link_libraries(sv_kernels_${set} PRIVATE MPI::MPI_C OpenMP::OpenMP_C)
-    target_sources(sv_solver PRIVATE $<TARGET_OBJECTS:sv_kernels_${set}>)
+# Compiles the further arguments for `target` once for each instruction set. See instructions.h.
+function(add_kernels target options)
+    set(sets portable)
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+        list(PREPEND sets avx512 avx2)
+    endif()
+    set(avx512_options -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma -mprefer-vector-width=512)
+    set(avx2_options -mavx2 -mfma)
+    foreach(set ${sets})
+        add_library(${target}_${set} OBJECT EXCLUDE_FROM_ALL ${ARGN})
+        target_compile_definitions(${target}_${set} PRIVATE SV_SET=${set}
+                                   $<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>)
+        target_compile_options(${target}_${set} PRIVATE ${${set}_options} ${options})
+        target_link_libraries(${target}_${set} PRIVATE MPI::MPI_C OpenMP::OpenMP_C)
+        target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_${set}>)
+    endforeach()
 endfunction()
 
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    add_kernels(avx512 -mavx512f -mavx512vl -mavx512dq -mfma -mprefer-vector-width=512)
-    add_kernels(avx2 -mavx2 -mfma)
-endif()
-add_kernels(portable)
+add_kernels(sv_solver -ffp-contract=fast ${kernels})

@@ -11,7 +11,7 @@ const char *sv_instructions_name(SvInstructions instructions) {
 static SvInstructions best_supported(void) {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512dq"))
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
         return SV_AVX512;
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return SV_AVX2;
@@ -32,4 +32,11 @@ SvStatus sv_choose_instructions(SvInstructions *instructions, SvError *error) {
                    "SELVEDGE_INSTRUCTIONS is '%s'; unset it, or name one of portable, avx2 and "
                    "avx512, up to this processor's %s",
                    asked, sv_instructions_name(best));
+}
+
+SvInstructions sv_instructions(void) {
+    SvInstructions instructions;
+    SvError ignored;
+    return sv_choose_instructions(&instructions, &ignored) == SV_OK ? instructions
+                                                                    : best_supported();
 }

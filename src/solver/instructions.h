@@ -9,6 +9,9 @@ typedef enum SvInstructions { SV_PORTABLE, SV_AVX2, SV_AVX512 } SvInstructions;
 // The best set that this processor has, or the one named by SELVEDGE_INSTRUCTIONS.
 SvStatus sv_choose_instructions(SvInstructions *instructions, SvError *error);
 
+// The same, where another part of the program reports a wrong name.
+SvInstructions sv_instructions(void);
+
 const char *sv_instructions_name(SvInstructions instructions);
 
 // A kernel file is compiled once per set, with SV_SET as the set's name, and defines one table.

@@ -93,11 +93,12 @@ static void tally_match(SvTally *tally, const SvPoint *points, const SvLeaf *edg
 
 void sv_tally_meeting(SvTally *tally, const SvForest *forest, SvMeeting meeting, double thickness) {
     SvSieve sieve;
-    if (!sv_sieve_load(&sieve, forest, meeting, 0))
+    const SvSieveKernels *kernels = SV_CHOOSE(sv_sieve_kernels, forest->instructions);
+    if (!kernels->load(&sieve, forest, meeting, 0))
         return;
     for (int side = 0; side < (meeting.a == meeting.b ? 1 : 2); side++) {
         SvMatch matches[SV_MOST_MATCHES];
-        int count = sv_sieve_match(&sieve, side, SV_EDGE, SV_FACE, matches);
+        int count = kernels->match(&sieve, side, SV_EDGE, SV_FACE, matches);
         for (int k = 0; k < count; k++)
             tally_match(tally, forest->points.items, sieve.side[side].leaf, sieve.side[!side].leaf,
                         matches[k], thickness);

@@ -80,9 +80,10 @@ void sv_detector_destroy(SvDetector *detector) {
 }
 
 static void test_meeting(SvDetector *detector, const Query *query, SvMeeting meeting) {
-    sv_find_hits(&detector->forest, meeting, detector->thickness, query->reach, query->arrivals,
-                 sv_memo_of(&detector->memos, &detector->forest.own, meeting),
-                 &detector->workers[omp_get_thread_num()].hits);
+    SV_CHOOSE(sv_narrow_kernels, detector->forest.instructions)
+        ->find_hits(&detector->forest, meeting, detector->thickness, query->reach, query->arrivals,
+                    sv_memo_of(&detector->memos, &detector->forest.own, meeting),
+                    &detector->workers[omp_get_thread_num()].hits);
 }
 
 // Culls a meeting, tests it or defers it, and returns the work done.
@@ -97,8 +98,10 @@ static int take_meeting(SvDetector *detector, const Query *query, Worker *worker
         return MEETING_WORK;
     }
     const SvMemo *memo = sv_memo_of(&detector->memos, &forest->own, meeting);
-    if (memo && sv_memo_clears(memo, forest->fits.items + meeting.a, forest->fits.items + meeting.b,
-                               sv_culling_reach(query->reach), detector->thickness))
+    const SvMemoKernels *kernels = SV_CHOOSE(sv_memo_kernels, forest->instructions);
+    if (memo &&
+        kernels->clears(memo, forest->fits.items + meeting.a, forest->fits.items + meeting.b,
+                        sv_culling_reach(query->reach), detector->thickness))
         return MEETING_WORK / 10;
     SvMeetingList *deferred = memo ? &worker->own : &worker->movable;
     if (deferred->count < MOST_DEFERRED) {
@@ -118,12 +121,12 @@ static void search_leaves(SvDetector *detector, const Query *query, SvIndex begi
         SvIndex node = guest ? 0 : forest->own.node_of[leaf - forest->own.first_leaf];
         SvDop bounds;
         if (guest)
-            sv_dop_of_fit(forest->fits.items + leaf, &bounds);
+            forest->kernels->bound_fit(forest->fits.items + leaf, &bounds);
         bounds = sv_dop_grown(guest ? &bounds : forest->own.bounds + node, query->margin);
         worker->found.count = 0;
-        SvGlobal work = sv_tree_search(&forest->own, node, &bounds, &worker->found);
+        SvGlobal work = forest->kernels->search(&forest->own, node, &bounds, &worker->found);
         if (!guest)
-            work += sv_tree_search(&forest->obstacles, 0, &bounds, &worker->found);
+            work += forest->kernels->search(&forest->obstacles, 0, &bounds, &worker->found);
         for (size_t k = 0; k < worker->found.count; k++)
             work +=
                 take_meeting(detector, query, worker, (SvMeeting){leaf, worker->found.items[k]});

@@ -16,8 +16,6 @@ typedef struct SvDop {
     float low[2][SV_SLABS], high[2][SV_SLABS]; // [end][slab], rounded outwards
 } SvDop;
 
-void sv_dop_of_fit(const SvFit *fit, SvDop *dop);
-
 SV_FORMULA void sv_dop_merge(const SvDop *a, const SvDop *b, SvDop *restrict merged) {
     for (int end = 0; end < 2; end++) {
         SV_ACROSS_LANES

@@ -16,21 +16,15 @@ void sv_forest_dismiss_guests(SvForest *forest) {
     forest->leaves.count = forest->fits.count = (size_t)sv_first_guest(forest);
 }
 
-SV_CLONED static void merge_upwards(SvTree *tree) {
-    for (SvIndex node = tree->node_count - 1; node >= 0; node--)
-        if (tree->nodes[node].leaf == SV_NONE)
-            sv_dop_merge(tree->bounds + node + 1, tree->bounds + tree->nodes[node + 1].skip,
-                         tree->bounds + node);
-}
-
 void sv_tree_refit(SvForest *forest, SvTree *tree, int threads) {
 #pragma omp parallel for schedule(static) num_threads(threads)
     for (SvIndex k = 0; k < tree->leaf_count; k++) {
         SvFit *fit = forest->fits.items + tree->first_leaf + k;
-        sv_leaf_fit(forest->leaves.items + tree->first_leaf + k, forest->points.items, fit);
-        sv_dop_of_fit(fit, tree->bounds + tree->node_of[k]);
+        forest->kernels->fit_leaf(forest->leaves.items + tree->first_leaf + k, forest->points.items,
+                                  fit);
+        forest->kernels->bound_fit(fit, tree->bounds + tree->node_of[k]);
     }
-    merge_upwards(tree);
+    forest->kernels->merge_upwards(tree);
 }
 
 static inline bool differ(SvVec3 a, SvVec3 b) {
@@ -58,20 +52,4 @@ bool sv_tree_move(SvForest *forest, SvTree *tree, const SvVec3 *start, const SvV
     if (changed)
         sv_tree_refit(forest, tree, threads);
     return sound;
-}
-
-SV_CLONED int sv_tree_search(const SvTree *tree, SvIndex first, const SvDop *bounds,
-                             SvIndexList *found) {
-    SvDop sought = *bounds;
-    int tests = 0;
-    for (SvIndex node = first; node < tree->node_count; tests++) {
-        if (sv_dops_apart(&sought, tree->bounds + node)) {
-            node = tree->nodes[node].skip;
-            continue;
-        }
-        if (tree->nodes[node].leaf != SV_NONE)
-            SV_PUSH(*found, tree->nodes[node].leaf);
-        node++;
-    }
-    return tests;
 }

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "contact/detection/dop.h"
+#include "solver/instructions.h"
 
 typedef SV_LIST(SvIndex) SvIndexList;
 
@@ -24,9 +25,22 @@ typedef struct SvTree {
     SvIndex *node_of; // per leaf, counted from first_leaf
 } SvTree;
 
+typedef struct SvTreeKernels {
+    void (*fit_leaf)(const SvLeaf *leaf, const SvPoint *points, SvFit *fit);
+    void (*bound_fit)(const SvFit *fit, SvDop *dop);
+    void (*merge_upwards)(SvTree *tree);
+    // Appends the leaves, from node `first` on, that are not apart from `bounds`. Returns the
+    // number of nodes tested.
+    int (*search)(const SvTree *tree, SvIndex first, const SvDop *bounds, SvIndexList *found);
+} SvTreeKernels;
+
+extern const SvTreeKernels sv_tree_kernels_portable, sv_tree_kernels_avx2, sv_tree_kernels_avx512;
+
 // Each list holds the obstacles' items, then the rank's own, then the guests'.
 typedef struct SvForest {
     SvArena arena;
+    SvInstructions instructions; // all sets give the same pairs, bit for bit
+    const SvTreeKernels *kernels;
     SvTree obstacles, own;
     SV_LIST(SvPoint) points;
     SV_LIST(SvLeaf) leaves;
@@ -52,9 +66,5 @@ bool sv_tree_move(SvForest *forest, SvTree *tree, const SvVec3 *start, const SvV
                   int threads);
 
 void sv_tree_refit(SvForest *forest, SvTree *tree, int threads);
-
-// Appends the leaves, from node `first` on, that are not apart from `bounds`. Returns the number of
-// nodes tested.
-int sv_tree_search(const SvTree *tree, SvIndex first, const SvDop *bounds, SvIndexList *found);
 
 #endif

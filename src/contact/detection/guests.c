@@ -78,7 +78,8 @@ static void receive_parcels(SvHost *host, SvForest *forest) {
             leaf.point[slot] = slot < leaf.slot_count
                                    ? (SvIndex)SV_PUSH(forest->points, parcels[k].points[slot])
                                    : leaf.point[0];
-        sv_leaf_fit(&leaf, forest->points.items, forest->fits.items + forest->leaves.count);
+        forest->kernels->fit_leaf(&leaf, forest->points.items,
+                                  forest->fits.items + forest->leaves.count);
         SV_PUSH(forest->leaves, leaf);
     }
 }
@@ -114,7 +115,7 @@ bool sv_host_halo(SvHost *host, SvForest *forest, double margin, bool sound) {
         host->found.count = 0;
         for (int box = 0; box < host->outlines[rank].count; box++) {
             SvDop bounds = sv_dop_grown(host->outlines[rank].boxes + box, margin);
-            sv_tree_search(&forest->own, 0, &bounds, &host->found);
+            forest->kernels->search(&forest->own, 0, &bounds, &host->found);
         }
         for (size_t k = 0; k < host->found.count; k++)
             pack(host, forest, host->found.items[k], rank);

@@ -52,9 +52,18 @@ SV_FORMULA float sv_height(const float direction[3], SvVec3 point) {
     return (float)sv_dot((SvVec3){direction[0], direction[1], direction[2]}, point);
 }
 
+// Orthonormal, whatever the three points are: along the first two, then towards the third.
+SV_FORMULA SvMat3 sv_frame_of(SvVec3 a, SvVec3 b, SvVec3 c) {
+    SvVec3 along = sv_sub(b, a), across = sv_sub(c, a), normal = sv_cross(along, across);
+    double length = sv_dot(along, along), area = sv_dot(normal, normal);
+    if (!(area > 1e-12 * length * sv_dot(across, across) && area > 1e-100))
+        return (SvMat3){{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    along = sv_scale(1 / sqrt(length), along);
+    normal = sv_scale(1 / sqrt(area), normal);
+    return (SvMat3){{along, sv_cross(normal, along), normal}};
+}
+
 // Fills in the anchors, the turn and the sizes of a leaf whose features are set.
 void sv_leaf_measure(SvLeaf *leaf, const SvPoint *points);
-
-void sv_leaf_fit(const SvLeaf *leaf, const SvPoint *points, SvFit *fit);
 
 #endif

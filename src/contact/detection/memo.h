@@ -38,11 +38,16 @@ static inline SvMemo *sv_memo_of(const SvMemos *memos, const SvTree *own, SvMeet
     return NULL;
 }
 
-// Notes the shape at the end of the path.
-void sv_memo_write(SvMemo *memo, const SvFit *a, const SvFit *b, double reach, double slack);
+typedef struct SvMemoKernels {
+    // Notes the shape at the end of the path.
+    void (*write)(SvMemo *memo, const SvFit *a, const SvFit *b, double reach, double slack);
+    // Whether it proves that no pair comes within `reach` times its gap anywhere on the path.
+    bool (*clears)(const SvMemo *memo, const SvFit *a, const SvFit *b, double reach,
+                   double thickness);
+    // The slack, in metres, that a memo of the path's end would need to cover its start.
+    double (*straying_on_path)(const SvFit *a, const SvFit *b);
+} SvMemoKernels;
 
-// Whether it proves that no pair comes within `reach` times its gap anywhere on the path.
-bool sv_memo_clears(const SvMemo *memo, const SvFit *a, const SvFit *b, double reach,
-                    double thickness);
+extern const SvMemoKernels sv_memo_kernels_portable, sv_memo_kernels_avx2, sv_memo_kernels_avx512;
 
 #endif

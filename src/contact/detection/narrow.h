@@ -20,9 +20,14 @@ static inline double sv_culling_reach(double reach) {
     return SV_SWEEP_TOLERANCE * SV_MAX(reach, SV_FLOOR_SHARE);
 }
 
-// Appends the meeting's hits, and rewrites its memo unless that is NULL. For `arrivals`, see
-// sv_detect_arrivals.
-void sv_find_hits(const SvForest *forest, SvMeeting meeting, double thickness, double reach,
-                  bool arrivals, SvMemo *memo, SvHitList *hits);
+typedef struct SvNarrowKernels {
+    // Appends the meeting's hits, and rewrites its memo unless that is NULL. For `arrivals`, see
+    // sv_detect_arrivals.
+    void (*find_hits)(const SvForest *forest, SvMeeting meeting, double thickness, double reach,
+                      bool arrivals, SvMemo *memo, SvHitList *hits);
+} SvNarrowKernels;
+
+extern const SvNarrowKernels sv_narrow_kernels_portable, sv_narrow_kernels_avx2,
+    sv_narrow_kernels_avx512;
 
 #endif

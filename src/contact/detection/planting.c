@@ -244,7 +244,8 @@ static void set_least_gaps(const SvSubdomain *subdomain, SvPoint *points) {
 }
 
 SvForest sv_plant_forest(const SvSubdomain *subdomain, const SvMesh *obstacles) {
-    SvForest forest = {0};
+    SvForest forest = {.instructions = sv_instructions()};
+    forest.kernels = SV_CHOOSE(sv_tree_kernels, forest.instructions);
     SvMesh body = obstacles ? *obstacles : (SvMesh){0};
     SvGlobal *ids = sv_allocate((size_t)body.vertex_count, sizeof(SvGlobal));
     for (SvIndex k = 0; k < body.vertex_count; k++)

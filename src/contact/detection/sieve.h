@@ -25,17 +25,21 @@ typedef struct SvSieve {
 } SvSieve;
 
 typedef struct SvMatch {
-    uint8_t feature[2]; // as sv_sieve_match names them
+    uint8_t feature[2]; // as `match` names them
 } SvMatch;
 
 enum { SV_MOST_MATCHES = SV_MOST_FEATURES * SV_MOST_FEATURES };
 
-// Returns false if the leaves as wholes stay more than `margin` apart.
-bool sv_sieve_load(SvSieve *sieve, const SvForest *forest, SvMeeting meeting, double margin);
+typedef struct SvSieveKernels {
+    // Returns false if the leaves as wholes stay more than `margin` apart.
+    bool (*load)(SvSieve *sieve, const SvForest *forest, SvMeeting meeting, double margin);
+    // Lists the pairs of a `first` feature of one side and a `second` of the other that share no
+    // vertex and may come within the margin, and returns their number.
+    int (*match)(const SvSieve *sieve, int first_side, SvFeature first, SvFeature second,
+                 SvMatch matches[SV_MOST_MATCHES]);
+} SvSieveKernels;
 
-// Lists the pairs of a `first` feature of one side and a `second` of the other that share no vertex
-// and may come within the margin, and returns their number.
-int sv_sieve_match(const SvSieve *sieve, int first_side, SvFeature first, SvFeature second,
-                   SvMatch matches[SV_MOST_MATCHES]);
+extern const SvSieveKernels sv_sieve_kernels_portable, sv_sieve_kernels_avx2,
+    sv_sieve_kernels_avx512;
 
 #endif

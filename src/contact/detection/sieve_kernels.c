@@ -1,5 +1,7 @@
 #include "contact/detection/sieve.h"
 
+#include "contact/detection/lane_tricks.h"
+
 // The first leaf with its margin spans this many units each way. What lies beyond is clamped, which
 // keeps every overlap, and every difference within 16 bits.
 #define SPAN 15000.0F
@@ -29,65 +31,65 @@ SV_FORMULA void bound_vertices(SvSieveSide *restrict side, const SvFit *fit, con
         float start[SV_LANES], end[SV_LANES];
         sv_project(fit->at[0], direction, sv_height(direction, offset[0]), start);
         sv_project(fit->at[1], direction, sv_height(direction, offset[1]), end);
-        int16_t *low = side->vertices.low[slab], *high = side->vertices.high[slab];
-        int16_t lowest = INT16_MAX, highest = INT16_MIN;
+        float low[SV_LANES], high[SV_LANES];
         SV_ACROSS_LANES
         for (int lane = 0; lane < SV_LANES; lane++) {
-            low[lane] = (int16_t)sv_quantise(SV_MIN(start[lane], end[lane]) - grown, CLAMP);
-            high[lane] = (int16_t)sv_quantise(SV_MAX(start[lane], end[lane]) + grown, CLAMP);
-            lowest = SV_MIN(lowest, low[lane]);
-            highest = SV_MAX(highest, high[lane]);
+            low[lane] = SV_MIN(start[lane], end[lane]) - grown;
+            high[lane] = SV_MAX(start[lane], end[lane]) + grown;
         }
-        side->low[slab] = lowest;
-        side->high[slab] = highest;
+        sv_quantise(low, CLAMP, side->vertices.low[slab]);
+        sv_quantise(high, CLAMP, side->vertices.high[slab]);
+        int16_t negated[SV_LANES];
+        SV_ACROSS_LANES
+        for (int lane = 0; lane < SV_LANES; lane++)
+            negated[lane] = (int16_t)-side->vertices.high[slab][lane];
+        side->low[slab] = sv_least(side->vertices.low[slab]);
+        side->high[slab] = (int16_t)-sv_least(negated);
     }
 }
 
-// Takes one corner of 16 features into their bounds.
-SV_FORMULA void add_corner(SvSpans *restrict spans, const SvSpans *restrict vertices,
-                           const uint8_t *corner, bool first) {
-    int16_t slot[SV_LANES], low[SV_LANES], high[SV_LANES], slots[SV_LANES];
-    SV_ACROSS_LANES
-    for (int lane = 0; lane < SV_LANES; lane++)
-        slot[lane] = corner[lane];
+// Bounds 16 features by their corners. With two, the last is given twice.
+SV_FORMULA void bound_corners(SvSpans *restrict spans, const SvSpans *restrict vertices,
+                              const uint8_t *first, const uint8_t *second, const uint8_t *third) {
+    SvPicker corners[3] = {sv_picker(first), sv_picker(second), sv_picker(third)};
+    int16_t low[3][SV_LANES], high[3][SV_LANES], slots[3][SV_LANES];
     for (int slab = 0; slab < SV_SIEVE_SLABS; slab++) {
-        sv_pick(vertices->low[slab], slot, low);
-        sv_pick(vertices->high[slab], slot, high);
+        for (int k = 0; k < 3; k++) {
+            sv_pick(vertices->low[slab], corners + k, low[k]);
+            sv_pick(vertices->high[slab], corners + k, high[k]);
+        }
         SV_ACROSS_LANES
         for (int lane = 0; lane < SV_LANES; lane++) {
-            spans->low[slab][lane] = first ? low[lane] : SV_MIN(spans->low[slab][lane], low[lane]);
-            spans->high[slab][lane] =
-                first ? high[lane] : SV_MAX(spans->high[slab][lane], high[lane]);
+            spans->low[slab][lane] = SV_MIN(low[0][lane], SV_MIN(low[1][lane], low[2][lane]));
+            spans->high[slab][lane] = SV_MAX(high[0][lane], SV_MAX(high[1][lane], high[2][lane]));
         }
     }
-    sv_pick(vertices->slots, slot, slots);
+    for (int k = 0; k < 3; k++)
+        sv_pick(vertices->slots, corners + k, slots[k]);
     SV_ACROSS_LANES
     for (int lane = 0; lane < SV_LANES; lane++)
-        spans->slots[lane] = first ? slots[lane] : spans->slots[lane] | slots[lane];
+        spans->slots[lane] = (int16_t)(slots[0][lane] | slots[1][lane] | slots[2][lane]);
 }
 
 SV_FORMULA void bound_features(SvSieveSide *side) {
     const SvLeaf *leaf = side->leaf;
-    add_corner(&side->faces, &side->vertices, leaf->face[0], true);
-    add_corner(&side->faces, &side->vertices, leaf->face[1], false);
-    add_corner(&side->faces, &side->vertices, leaf->face[2], false);
-    for (int first = 0; first < leaf->count[SV_EDGE]; first += SV_LANES) {
-        add_corner(side->edges + first / SV_LANES, &side->vertices, leaf->edge[0] + first, true);
-        add_corner(side->edges + first / SV_LANES, &side->vertices, leaf->edge[1] + first, false);
-    }
+    bound_corners(&side->faces, &side->vertices, leaf->face[0], leaf->face[1], leaf->face[2]);
+    for (int first = 0; first < leaf->count[SV_EDGE]; first += SV_LANES)
+        bound_corners(side->edges + first / SV_LANES, &side->vertices, leaf->edge[0] + first,
+                      leaf->edge[1] + first, leaf->edge[1] + first);
 }
 
 SV_FORMULA void mark_shared_vertices(SvSieve *sieve, const SvPoint *points) {
     const SvLeaf *a = sieve->side[0].leaf, *b = sieve->side[1].leaf;
-    SvGlobal id[SV_LANES], shared[SV_LANES] = {0};
+    int32_t id[SV_LANES], shared[SV_LANES] = {0};
     if (a->cloth == b->cloth) {
         for (int lane = 0; lane < SV_LANES; lane++)
             id[lane] = points[b->point[lane]].id;
         for (int slot = 0; slot < a->slot_count; slot++) {
-            SvGlobal sought = points[a->point[slot]].id, bit = 1 << slot;
+            int32_t sought = points[a->point[slot]].id, bit = 1 << slot;
             SV_ACROSS_LANES
             for (int lane = 0; lane < SV_LANES; lane++)
-                shared[lane] |= -(SvGlobal)(id[lane] == sought) & bit;
+                shared[lane] |= -(int32_t)(id[lane] == sought) & bit;
         }
     }
     for (int lane = 0; lane < SV_LANES; lane++) {
@@ -96,8 +98,7 @@ SV_FORMULA void mark_shared_vertices(SvSieve *sieve, const SvPoint *points) {
     }
 }
 
-SV_CLONED bool sv_sieve_load(SvSieve *sieve, const SvForest *forest, SvMeeting meeting,
-                             double margin) {
+static bool load(SvSieve *sieve, const SvForest *forest, SvMeeting meeting, double margin) {
     const SvFit *a = forest->fits.items + meeting.a, *b = forest->fits.items + meeting.b;
     SvVec3 offset[2] = {sv_sub(b->origin[0], a->origin[0]), sv_sub(b->origin[1], a->origin[1])};
     double apart = sqrt(sv_dot(offset[0], offset[0]) + sv_dot(offset[1], offset[1]));
@@ -126,9 +127,7 @@ SV_FORMULA const SvSpans *spans_of(const SvSieveSide *side, SvFeature feature) {
 // none of `slots`.
 SV_FORMULA uint32_t overlaps(const SvSpans *spans, const int16_t *low, const int16_t *high,
                              int stride, int16_t slots) {
-    static const uint16_t bit[SV_LANES] = {1,   2,   4,    8,    16,   32,   64,    128,
-                                           256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
-    uint16_t near = 0;
+    int16_t objections[SV_LANES];
     SV_ACROSS_LANES
     for (int lane = 0; lane < SV_LANES; lane++) {
         int16_t signs = 0; // negative if any slab parts them
@@ -136,10 +135,9 @@ SV_FORMULA uint32_t overlaps(const SvSpans *spans, const int16_t *low, const int
         for (int slab = 0; slab < SV_SIEVE_SLABS; slab++)
             signs |= (int16_t)(high[slab * stride] - spans->low[slab][lane]) |
                      (int16_t)(spans->high[slab][lane] - low[slab * stride]);
-        int16_t objections = (int16_t)(signs >> 15) | (spans->slots[lane] & slots);
-        near |= bit[lane] & (objections ? 0 : UINT16_MAX);
+        objections[lane] = (int16_t)((signs >> 15) | (spans->slots[lane] & slots));
     }
-    return near;
+    return sv_zero_lanes(objections);
 }
 
 // The features of one side that overlap the other side as a whole.
@@ -152,8 +150,8 @@ SV_FORMULA uint32_t facing(const SvSieveSide *side, SvFeature feature, const SvS
     return near & (uint32_t)((1ULL << count) - 1);
 }
 
-SV_CLONED int sv_sieve_match(const SvSieve *sieve, int first_side, SvFeature first,
-                             SvFeature second, SvMatch matches[SV_MOST_MATCHES]) {
+static int match(const SvSieve *sieve, int first_side, SvFeature first, SvFeature second,
+                 SvMatch matches[SV_MOST_MATCHES]) {
     const SvSieveSide *a = sieve->side + first_side, *b = sieve->side + 1 - first_side;
     uint32_t columns = facing(b, second, a), rows = columns ? facing(a, first, b) : 0;
     const SvSpans *lanes = spans_of(b, second);
@@ -178,3 +176,5 @@ SV_CLONED int sv_sieve_match(const SvSieve *sieve, int first_side, SvFeature fir
     }
     return count;
 }
+
+const SvSieveKernels SV_FOR_THIS_SET(sv_sieve_kernels) = {load, match};

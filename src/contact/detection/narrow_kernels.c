@@ -7,6 +7,10 @@
 // How much slack a memo asks for, in edge lengths. More lasts longer, but takes more pairs to
 // prove.
 #define SKIN 0.25
+#define ENOUGH 0.6 // of the skin: a memo is content with this, and not made for more straying
+
+static const SvSieveKernels *const SIEVE = &SV_FOR_THIS_SET(sv_sieve_kernels);
+static const SvMemoKernels *const MEMO = &SV_FOR_THIS_SET(sv_memo_kernels);
 
 enum { BATCH = 8 }; // pairs, one to a lane of doubles
 
@@ -31,7 +35,7 @@ typedef struct Inquiry {
     double thickness, reach;
     bool arrivals;
     bool near_at_rest; // so the gaps may be less than the thickness
-    double slack;
+    double skin, slack;
     SvHitList *hits;
 } Inquiry;
 
@@ -65,10 +69,6 @@ SV_FORMULA void load(const Inquiry *inquiry, SvPairKind kind, const SvLeaf *a, c
     batch->swapped[lane] = swapped;
     for (int k = 0; k < 4; k++)
         memcpy(&batch->path[k][lane], inquiry->points + point[k], sizeof **batch->path);
-    for (int k = 0; k < 4 && inquiry->near_at_rest; k++)
-        memcpy(&batch->rest[k][lane],
-               (const char *)(inquiry->points + point[k]) + offsetof(SvPoint, rest),
-               sizeof **batch->rest);
 }
 
 SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, bool backwards, Batch *batch) {
@@ -82,8 +82,17 @@ SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, bool backward
         batch->clearance[lane] = glance.clearance;
         batch->gap[lane] = thickness;
     }
-    if (!inquiry->near_at_rest)
-        return;
+}
+
+// Lowers the gaps of pairs that are near each other at rest.
+SV_FORMULA void narrow_gaps(const Inquiry *inquiry, SvPairKind kind, Batch *batch) {
+    double thickness = inquiry->thickness;
+    for (int lane = 0; lane < BATCH; lane++)
+        for (int k = 0; k < 4; k++)
+            memcpy(&batch->rest[k][lane],
+                   (const char *)(inquiry->points + batch->point[lane][k]) +
+                       offsetof(SvPoint, rest),
+                   sizeof **batch->rest);
     SV_ACROSS_LANES
     for (int lane = 0; lane < BATCH; lane++) {
         SvVec3 rest[4];
@@ -99,17 +108,34 @@ SV_FORMULA void glance_at(const Inquiry *inquiry, SvPairKind kind, bool backward
     }
 }
 
+// By how much a pair clears its reach. A memo is about the shape at the end, which the one glance
+// measures and the other only bounds.
+SV_FORMULA double slack_of(const Inquiry *inquiry, const Batch *batch, int lane) {
+    double at_end = inquiry->arrivals ? batch->distance[lane] : batch->clearance[lane];
+    return at_end - (sv_culling_reach(inquiry->reach) + 1e-6) * batch->gap[lane];
+}
+
+SV_FORMULA bool stays_free(const Batch *batch, int lane) {
+    return batch->clearance[lane] > (sv_culling_reach(0) + 1e-6) * batch->gap[lane];
+}
+
+// Whether a smaller gap could change some pair's answer, or add much to the memo's slack.
+SV_FORMULA bool gaps_matter(const Inquiry *inquiry, const Batch *batch, int used) {
+    bool matter = false;
+    for (int lane = 0; lane < used; lane++)
+        matter |= !(slack_of(inquiry, batch, lane) > ENOUGH * inquiry->skin) ||
+                  !(slack_of(inquiry, batch, lane) > 0) || !stays_free(batch, lane);
+    return matter;
+}
+
 SV_FORMULA void settle(Inquiry *inquiry, SvPairKind kind, const int32_t cloth[2],
                        const Batch *batch, int lane) {
     double gap = batch->gap[lane];
     if (gap == 0)
         return;
-    // A memo is about the shape at the end, which the one glance measures and the other only
-    // bounds.
-    double at_end = inquiry->arrivals ? batch->distance[lane] : batch->clearance[lane];
-    double slack = at_end - (sv_culling_reach(inquiry->reach) + 1e-6) * gap;
+    double slack = slack_of(inquiry, batch, lane);
     inquiry->slack = SV_MIN(inquiry->slack, slack);
-    if (slack > 0 && batch->clearance[lane] > (sv_culling_reach(0) + 1e-6) * gap)
+    if (slack > 0 && stays_free(batch, lane))
         return;
     SvVec3 start[4], end[4];
     take_path(batch, lane, start, end);
@@ -130,8 +156,8 @@ SV_FORMULA void settle(Inquiry *inquiry, SvPairKind kind, const int32_t cloth[2]
 
 SV_FORMULA void test_pairs(Inquiry *inquiry, const SvSieve *sieve, SvPairKind kind, int side) {
     SvMatch matches[SV_MOST_MATCHES];
-    int count = kind == SV_VERTEX_FACE ? sv_sieve_match(sieve, side, SV_VERTEX, SV_FACE, matches)
-                                       : sv_sieve_match(sieve, side, SV_EDGE, SV_EDGE, matches);
+    int count = kind == SV_VERTEX_FACE ? SIEVE->match(sieve, side, SV_VERTEX, SV_FACE, matches)
+                                       : SIEVE->match(sieve, side, SV_EDGE, SV_EDGE, matches);
     const SvLeaf *a = sieve->side[side].leaf, *b = sieve->side[!side].leaf;
     const int32_t cloth[2] = {a->cloth, b->cloth};
     Batch batch;
@@ -143,6 +169,8 @@ SV_FORMULA void test_pairs(Inquiry *inquiry, const SvSieve *sieve, SvPairKind ki
             glance_at(inquiry, kind, true, &batch);
         else
             glance_at(inquiry, kind, false, &batch);
+        if (inquiry->near_at_rest && gaps_matter(inquiry, &batch, used))
+            narrow_gaps(inquiry, kind, &batch);
         for (int lane = 0; lane < used; lane++)
             settle(inquiry, kind, cloth, &batch, lane);
     }
@@ -155,20 +183,24 @@ static bool near_at_rest(const SvLeaf *a, const SvLeaf *b, const SvPoint *points
                a->rest_radius + b->rest_radius + 3 * thickness;
 }
 
-SV_CLONED void sv_find_hits(const SvForest *forest, SvMeeting meeting, double thickness,
-                            double reach, bool arrivals, SvMemo *memo, SvHitList *hits) {
+static void find_hits(const SvForest *forest, SvMeeting meeting, double thickness, double reach,
+                      bool arrivals, SvMemo *memo, SvHitList *hits) {
     const SvLeaf *a = forest->leaves.items + meeting.a, *b = forest->leaves.items + meeting.b;
-    // Leaves that were in contact last time probably still are, and a skin would be wasted on them.
-    double skin = memo && memo->slack >= 0 ? SKIN * a->edge_length : 0;
-    Inquiry inquiry = {forest->points.items, thickness, reach, arrivals, false, skin, hits};
+    const SvFit *fit_a = forest->fits.items + meeting.a, *fit_b = forest->fits.items + meeting.b;
+    // A skin would be wasted on leaves that were in contact last time, or that change too fast.
+    double skin = SKIN * a->edge_length;
+    if (!memo || memo->slack < 0 || MEMO->straying_on_path(fit_a, fit_b) > ENOUGH * skin)
+        skin = 0;
+    Inquiry inquiry = {forest->points.items, thickness, reach, arrivals, false, skin, skin, hits};
     SvSieve sieve;
-    if (sv_sieve_load(&sieve, forest, meeting, sv_culling_reach(reach) * thickness + skin)) {
+    if (SIEVE->load(&sieve, forest, meeting, sv_culling_reach(reach) * thickness + skin)) {
         inquiry.near_at_rest = near_at_rest(a, b, inquiry.points, thickness);
         for (int side = 0; side < (a == b ? 1 : 2); side++)
             test_pairs(&inquiry, &sieve, SV_VERTEX_FACE, side);
         test_pairs(&inquiry, &sieve, SV_EDGE_EDGE, 0);
     }
     if (memo)
-        sv_memo_write(memo, forest->fits.items + meeting.a, forest->fits.items + meeting.b,
-                      sv_culling_reach(reach), inquiry.slack);
+        MEMO->write(memo, fit_a, fit_b, sv_culling_reach(reach), inquiry.slack);
 }
+
+const SvNarrowKernels SV_FOR_THIS_SET(sv_narrow_kernels) = {find_hits};
