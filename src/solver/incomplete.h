@@ -12,9 +12,10 @@ typedef struct SvIncomplete {
     SvIndex *slots;    // per row: scratch
 } SvIncomplete;
 
+// `by` is symmetric.
 static inline void sv_enlarge_pivot(SvInverse *pivot, float scale, SvDiagonals by) {
     pivot->main += scale * by.of[0];
-    pivot->upper += 0.5F * scale * (by.of[1] + sv_yzx(by.of[2]));
+    pivot->upper += scale * by.of[1];
 }
 
 // The fill that is dropped would leave the factors too soft, or indefinite, unless the diagonal
@@ -25,8 +26,8 @@ static inline void sv_compensate(const SvMatrix *a, int patch, float caution, Sv
     const float of_all = 0.02F * caution, of_positive = 0.15F * caution, of_links = 0.6F;
     SvRange rows = sv_patch_rows(&a->layout, patch);
     for (SvIndex i = rows.begin; i < rows.end; i++) {
-        pivots[i] = (SvInverse){0};
-        sv_enlarge_pivot(&pivots[i], 1 + of_all, sv_load_block(&a->blocks[a->diagonal_slot + i]));
+        SvInverse own = {0};
+        sv_enlarge_pivot(&own, 1 + of_all, sv_load_block(&a->blocks[a->diagonal_slot + i]));
         for (SvIndex k = a->start[i]; k < a->start[i + 1]; k++) {
             SvDiagonals block = sv_load_block(&a->blocks[k]), none = {0};
             float trace = block.of[0][0] + block.of[0][1] + block.of[0][2];
@@ -36,34 +37,51 @@ static inline void sv_compensate(const SvMatrix *a, int patch, float caution, Sv
             float norm = sqrtf(square.of[0][0] + square.of[0][1] + square.of[0][2]);
             if (!(trace > 0.5F * norm && norm > 0))
                 continue;
-            sv_enlarge_pivot(&pivots[i], of_positive / norm, square);
-            sv_enlarge_pivot(&pivots[a->columns[k]], of_positive / norm,
-                             sv_plus_product(none, turned, turned));
+            float share = of_positive / norm;
+            sv_enlarge_pivot(&own, share, square);
+            sv_enlarge_pivot(&pivots[a->columns[k]], share, sv_plus_product(none, turned, turned));
         }
+        pivots[i] = own;
     }
     if (!a->links.present)
         return;
     const SvBorder *links = &a->links.border;
     for (SvIndex r = links->patch_start[patch]; r < links->patch_start[patch + 1]; r++)
-        for (SvIndex k = links->start[r]; k < links->start[r + 1]; k++)
-            sv_enlarge_pivot(&pivots[links->rows[r]], -of_links, sv_load_block(&links->blocks[k]));
+        for (SvIndex k = links->start[r]; k < links->start[r + 1]; k++) {
+            SvDiagonals link = sv_load_block(&links->blocks[k]);
+            sv_enlarge_pivot(&pivots[links->rows[r]], -0.5F * of_links,
+                             sv_plus_block(link, 1, sv_turned(link)));
+        }
 }
 
-// Makes row i of L D from the rows of L above it.
-static inline void sv_eliminate(const SvMatrix *a, SvIndex i, const SvIncomplete *factor) {
+// Makes row i of L from the rows above it, and returns its pivot.
+SV_FORMULA SvInverse sv_eliminate(const SvMatrix *a, SvIndex i, const SvIncomplete *factor) {
+    enum { REMEMBERED = 32 }; // the fill through a row's further blocks is dropped too
+    SvDiagonals scaled[REMEMBERED], taken = {0}; // the row of L D
     const SvIndex *start = a->start, *columns = a->columns;
     SvIndex *slots = factor->slots, begin = start[i], end = start[i + 1];
+    SvBlock *lower = factor->lower;
+    SvInverse *pivots = factor->pivots, pivot = pivots[i];
     slots[i] = SV_NONE;
     for (SvIndex k = begin; k < end; k++) {
         SvIndex j = columns[k];
-        SvDiagonals sum = {0};
-        for (SvIndex m = start[j]; m < start[j + 1]; m++)
+        SvDiagonals fill = {0};
+        // Columns are sorted, so only the end of row j can be in this row too.
+        for (SvIndex m = start[j + 1] - 1; m >= start[j] && columns[m] >= columns[begin]; m--)
             if (slots[columns[m]] >= begin)
-                sum = sv_plus_product(sum, sv_load_block(&factor->lower[slots[columns[m]]]),
-                                      sv_load_block(&factor->lower[m]));
-        sv_store_block(&factor->lower[k], sv_plus_block(sv_load_block(&a->blocks[k]), -1, sum));
-        slots[j] = k;
+                fill = sv_plus_product(fill, scaled[slots[columns[m]] - begin],
+                                       sv_load_block(&lower[m]));
+        SvDiagonals block = sv_plus_block(sv_load_block(&a->blocks[k]), -1, fill);
+        SvDiagonals unit = sv_plus_product((SvDiagonals){0}, block, sv_symmetric_block(pivots[j]));
+        taken = sv_plus_product(taken, unit, block);
+        sv_store_block(&lower[k], unit);
+        if (k - begin < REMEMBERED) {
+            scaled[k - begin] = block;
+            slots[j] = k;
+        }
     }
+    sv_enlarge_pivot(&pivot, -1, taken);
+    return pivot;
 }
 
 // `caution`, from 1 up, scales what is added to the diagonal. Returns false if that is too little
@@ -74,17 +92,8 @@ static inline bool sv_factorise(const SvMatrix *a, int patch, float caution,
     SvInverse *pivots = factor->pivots;
     sv_compensate(a, patch, caution, pivots);
     for (SvIndex i = rows.begin; i < rows.end; i++) {
-        sv_eliminate(a, i, factor);
-        SvDiagonals taken = {0};
-        for (SvIndex k = a->start[i]; k < a->start[i + 1]; k++) {
-            SvDiagonals scaled = sv_load_block(&factor->lower[k]);
-            SvDiagonals unit = sv_plus_product((SvDiagonals){0}, scaled,
-                                               sv_symmetric_block(pivots[a->columns[k]]));
-            taken = sv_plus_product(taken, unit, scaled);
-            sv_store_block(&factor->lower[k], unit);
-        }
-        sv_enlarge_pivot(&pivots[i], -1, taken);
-        if (!sv_invert_block(pivots[i].main, pivots[i].upper, &pivots[i]))
+        SvInverse pivot = sv_eliminate(a, i, factor);
+        if (!sv_invert_block(pivot.main, pivot.upper, &pivots[i]))
             return false;
     }
     return true;
