@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/collective.h"
 #include "base/memory.h"
@@ -27,7 +28,7 @@ enum {
 static const Flag FLAGS[] = {
     [OUTPUT] = {"--output", "-o", "PATH", "a file; for obj and ply a directory, or dress_%04d.obj"},
     [FORMAT] = {"--format", NULL, "NAME", "obj, ply, pc2 or usd (default: from PATH's extension)"},
-    [FRAMES] = {"--frames", NULL, "A:B", "only these frames, or one; -1 is the last"},
+    [FRAMES] = {"--frames", NULL, "A:B", "only these frames, or one; last or -1 is the last"},
     [CLOTH] = {"--cloth", NULL, "NAME", "only this cloth"},
     [INPUT_SPACE] = {"--input-space", NULL, NULL, "in the input's units, axes and place"},
     [INPUT_MESH] = {"--input-mesh", NULL, NULL,
@@ -57,6 +58,11 @@ void print_export_help(void) {
 
 // Leaves `frame` alone, and returns `text`, if no frame's number starts there.
 static const char *take_frame(const char *text, int *frame) {
+    static const char LAST[] = "last"; // as the viewer's --frame has it
+    if (strncmp(text, LAST, strlen(LAST)) == 0) {
+        *frame = -1;
+        return text + strlen(LAST);
+    }
     int64_t number = 0;
     const char *end = sv_parse_integer(text, &number);
     if (!end || llabs(number) > INT_MAX)

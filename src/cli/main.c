@@ -43,7 +43,7 @@ typedef struct Request {
 } Request;
 
 static void print_help(void) {
-    puts("Selvedge simulates cloth, on one core or across a cluster.\n\n"
+    puts("Selvedge simulates cloth, on one core or across a cluster. selvedge-view shows it.\n\n"
          "usage: selvedge COMMAND [arguments]\n"
          "       selvedge COMMAND --help\n"
          "       selvedge --version\n\n"
@@ -65,24 +65,38 @@ static bool has_word(const Arguments *arguments, const char *word) {
     return false;
 }
 
+static const Command *find_command(const char *name) {
+    for (const Command *command = COMMANDS; command < COMMANDS + COMMAND_COUNT; command++)
+        if (strcmp(name, command->name) == 0)
+            return command;
+    return NULL;
+}
+
+static SvStatus refuse_command(const char *name, SvError *error) {
+    const char *advice = "see 'selvedge --help'";
+    if (strcmp(name, "view") == 0)
+        advice = "the viewer is a program of its own: selvedge-view DIR";
+    else if (strpbrk(name, "./"))
+        advice = "a command goes before the file, as in 'selvedge run SCENE -o DIR'";
+    return refuse(error, "unknown command '%s'; %s", name, advice);
+}
+
 static SvStatus understand(Request *request, SvError *error) {
     Arguments *own = &request->own;
     SV_TRY(split_petsc_options(own, &request->petsc, error));
     if (own->next == own->end)
         return refuse(error, "no command was given; try 'selvedge run SCENE -o DIR' or --help");
     const char *name = *own->next;
-    const Command *command = COMMANDS;
-    while (command < COMMANDS + COMMAND_COUNT && strcmp(name, command->name) != 0)
-        command++;
-    bool known = command < COMMANDS + COMMAND_COUNT;
+    bool helps = strcmp(name, "help") == 0;
+    const Command *command = find_command(helps && own->next + 1 < own->end ? own->next[1] : name);
     if (has_word(own, "--version"))
         request->print = print_version;
-    else if (has_word(own, "--help") || has_word(own, "-h") || strcmp(name, "help") == 0)
-        request->print = known ? command->print_help : print_help;
-    else if (known)
+    else if (has_word(own, "--help") || has_word(own, "-h") || helps)
+        request->print = command ? command->print_help : print_help;
+    else if (command)
         request->command = command;
     else
-        return refuse(error, "unknown command '%s'; see 'selvedge --help'", name);
+        return refuse_command(name, error);
     own->next++;
     return SV_OK;
 }

@@ -18,6 +18,8 @@ RUN = ["run", "scene.yaml", "-o", "out"]
     [
         ([], "no command"),
         (["walk"], "unknown command 'walk'"),
+        (["view", "out"], "selvedge-view DIR"),
+        (["scene.yaml"], "before the file"),
         (["run"], "needs a scene"),
         (["run", "scene.yaml"], "add -o DIR"),
         (["run", "scene.yaml", "-o"], "--output needs a value"),
@@ -62,6 +64,19 @@ def test_help_and_version_are_printed_once(selvedge, ranks):
         assert result.stdout.count("--overwrite") == 1
     version = selvedge.command("--version", ranks=ranks).stdout
     assert re.fullmatch(r"selvedge \d+\.\d+\.\d+\n", version)
+
+
+def test_help_takes_a_command(selvedge):
+    assert selvedge.command("help", "export").stdout.startswith("usage: selvedge export")
+    for words in (["help"], ["help", "walk"]):
+        assert "commands:" in selvedge.command(*words).stdout
+
+
+def test_export_knows_the_last_frame_by_name(selvedge):
+    selvedge.run(small_scene(), output="out")
+    for frames, names in {"last": ["000003.obj"], "2:last": ["000002.obj", "000003.obj"]}.items():
+        selvedge.command("export", "out", "--format=obj", "--frames", frames, "-o", frames)
+        assert sorted(os.listdir(selvedge.folder / frames)) == names
 
 
 def test_values_may_follow_an_equals_sign(selvedge):
