@@ -1,4 +1,4 @@
-"""What `cmake --install` gives, used away from the source and the build."""
+"""What `./dev` installs, and what `cmake --install` gives away from the source and the build."""
 
 import re
 import shlex
@@ -8,11 +8,10 @@ import subprocess
 import pytest
 from harness import BUILD, ROOT
 
-MANUAL = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 
-
-def block(language):
-    return re.search(rf"```{language}\n([^`]*)```", MANUAL)[1]
+def block(language, page="api.md"):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.search(rf"```{language}\n([^`]*)```", text)[1]
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +32,26 @@ def test_every_installed_example_passes_its_check(selvedge, prefix):
     assert len(scenes) == len([*(ROOT / "jobs" / "scenes").glob("*.yaml")])
     for scene in scenes:
         output_of(selvedge, prefix / "bin" / "selvedge", "check", scene)
+
+
+def test_the_tutorials_scene_is_sound_with_the_installed_meshes(selvedge, prefix):
+    for mesh in ("dress.obj", "figure.obj"):
+        shutil.copy(prefix / "share" / "selvedge" / "scenes" / mesh, selvedge.folder)
+    scene = selvedge.scene_file(block("yaml", "tutorial.md"))
+    report = output_of(selvedge, prefix / "bin" / "selvedge", "check", scene)
+    assert "crossings: 0" in report and "!" not in report
+
+
+def test_the_installed_manual_has_no_broken_link(prefix):
+    folder = prefix / "share" / "doc" / "selvedge"
+    assert (folder / "docs" / "tutorial.md").exists()
+    for page in folder.rglob("*.md"):
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / (name or page.name)
+            assert target.exists(), page
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles], page
 
 
 @pytest.mark.parametrize("tool", ["cmake", "pkg-config"])
@@ -67,3 +86,20 @@ def test_the_manual_page_has_every_command(prefix):
     commands = ["RUN", "CHECK", "PARTITION", "EXPORT", "DRAPE", "SUBMIT", "SCALE"]
     assert re.findall(r"^\.SH SELVEDGE (\w+)$", page, re.MULTILINE) == commands
     assert page.count(r"\-\-max\-walltime T ") == 2
+
+
+@pytest.mark.parametrize("user", [0, 1000])
+@pytest.mark.parametrize("sudo", ["absent", "refuses"])
+def test_dev_names_the_packages_that_it_cannot_install(selvedge, user, sudo):
+    """Its PATH has only these mocks, so nothing is installed."""
+    mocks = {"id": f"echo {user}", "dpkg-query": "exit 1", "apt-get": 'echo apt-get "$@"; exit 9'}
+    for name, script in (mocks | ({"sudo": "exit 1"} if sudo == "refuses" else {})).items():
+        (selvedge.folder / name).write_text(f"#!/bin/sh\n{script}\n")
+        (selvedge.folder / name).chmod(0o755)
+    for name in ("bash", "dirname", "env", "nproc"):
+        (selvedge.folder / name).symlink_to(shutil.which(name))
+    result = selvedge.execute([ROOT / "dev", "test"], env={"PATH": str(selvedge.folder)})
+    command = (result.stderr if user else result.stdout).splitlines()[-1]
+    assert result.returncode == (1 if user else 9)
+    assert re.search("apt-get .*install .* libpetsc-real-dev", command)
+    assert ("slurm-wlm" in command) == (user == 0)
