@@ -1,6 +1,9 @@
 # What is installed, and the Debian packages of it. The components are `simulator` and `viewer`.
 include(GNUInstallDirs)
 
+# All that `cmake --install` needs, without the tests.
+add_custom_target(selvedge_installable)
+
 # install_manual(TARGET NAME SUMMARY COMPONENT): a page made from the program's own --help.
 function(install_manual target name summary component)
     add_custom_command(
@@ -10,6 +13,7 @@ function(install_manual target name summary component)
                 -P ${CMAKE_CURRENT_SOURCE_DIR}/manual_page.cmake
         DEPENDS ${target} manual_page.cmake VERBATIM)
     add_custom_target(${target}_manual ALL DEPENDS ${name}.1)
+    add_dependencies(selvedge_installable ${target}_manual)
     install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1
             COMPONENT ${component})
 endfunction()
@@ -18,6 +22,7 @@ endfunction()
 function(install_target target component)
     set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
     install(TARGETS ${target} ${ARGN} COMPONENT ${component})
+    add_dependencies(selvedge_installable ${target})
 endfunction()
 
 if(BUILD_SIMULATOR)
