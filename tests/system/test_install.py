@@ -103,3 +103,11 @@ def test_dev_names_the_packages_that_it_cannot_install(selvedge, user, sudo):
     assert result.returncode == (1 if user else 9)
     assert re.search("apt-get .*install .* libpetsc-real-dev", command)
     assert ("slurm-wlm" in command) == (user == 0)
+
+
+@pytest.mark.skipif(not (BUILD / "build.ninja").exists(), reason="the build is not Ninja's")
+def test_dev_builds_all_that_is_installed(selvedge):
+    targets = re.search(r"--target (.*)", (ROOT / "dev").read_text())[1].split()
+    commands = output_of(selvedge, "ninja", "-C", BUILD, "-t", "commands", *targets)
+    for product in ("-o bin/selvedge ", "-o packaging/libselvedge.so", "-DNAME=selvedge "):
+        assert product in commands
