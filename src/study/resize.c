@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "scene/garment/seams.h"
+
 // Where place `at` of `from` along a side lies among `to`.
 static SvGlobal rescale(SvGlobal at, SvGlobal from, SvGlobal to) {
     return llround((double)at * (double)(to - 1) / (double)(from - 1));
@@ -44,8 +46,10 @@ static void resize_sheet(SvArena *arena, SvCloth *cloth, double growth) {
 SvScene sv_resize_scene(SvArena *arena, const SvScene *scene, double growth) {
     SvScene view = *scene;
     view.cloths = sv_arena_copy(arena, scene->cloths, (size_t)scene->cloth_count, sizeof(SvCloth));
+    bool *sewn = SV_NEW(arena, bool, scene->cloth_count); // by the numbers of its vertices
+    sv_mark_listed_cloths(scene, sewn);
     for (SvCloth *cloth = view.cloths; cloth < view.cloths + view.cloth_count; cloth++)
-        if (cloth->form == SV_CLOTH_SHEET)
+        if (cloth->form == SV_CLOTH_SHEET && !sewn[cloth - view.cloths])
             resize_sheet(arena, cloth, growth);
         else
             cloth->refine = SV_MAX(0, cloth->refine + (int)lround(log2(growth) / 2));

@@ -122,6 +122,16 @@ def test_weak_study_grows_sheets_with_their_pins_and_refines_meshes(selvedge, tm
     assert list(np.flatnonzero(moved == 0)) == [*range(12), 119]
 
 
+def test_weak_study_keeps_the_stitches_of_sheets_in_place(selvedge, tmp_path):
+    sheet = {"sheet": {"size": [1, 1], "vertices": [3, 3]}}
+    seam = {"vertices": [0, 1, 2], "to": [6, 7, 8], "cloth": "cloth0"}
+    scene = small_scene(cloths=[sheet, {**sheet, "translate": [0, 0, 1.001], "stitches": [seam]}])
+    scene["sewing"] = {"speed": 1e-3}  # a misplaced seam stays open
+    assert scale(selvedge, scene, "--weak --threads 1,4").returncode == 0
+    summary = RunFiles(tmp_path / "study/runs/1x4-1").summary()
+    assert summary["vertices"] > 2 * 9 and summary["widest_seam"] < 0.002
+
+
 @needs_simgrid
 @pytest.mark.parametrize(
     "preconditioner",
