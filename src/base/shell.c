@@ -8,7 +8,7 @@
 
 const char *sv_shell_word(SvArena *arena, const char *word) {
     if (*word && !word[strspn(word, PLAIN)])
-        return word;
+        return sv_arena_string(arena, word);
     char *quoted = SV_NEW(arena, char, sizeof CARRIAGE_RETURN *strlen(word) + 3), *end = quoted;
     *end++ = '\'';
     for (; *word; word++)

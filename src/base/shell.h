@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 
-// The word in quotes, unless it needs none. It lives as long as the arena and the word.
+// A copy of the word, in quotes unless it needs none.
 const char *sv_shell_word(SvArena *arena, const char *word);
 
 #endif

@@ -141,7 +141,7 @@ def test_the_token_is_private_and_viewers_learn_of_the_end(selvedge, tmp_path):
         assert clients[0].next_frame().time == pytest.approx(RunFiles(directory).summary()["time"])
         assert clients[0].next_frame() is None and clients[0].ending == protocol.STOPPED
     assert ticket["address"] == "127.0.0.1" and not (directory / TICKET).exists()
-    assert ticket["token"] not in log
+    assert ticket["token"] not in log and f"@{ticket['host']}\n" in log
     assert f"@login1 {directory}\n" in log and f"-L {ticket['port']}:127.0.0.1:" in log
 
 

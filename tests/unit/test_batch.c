@@ -1,6 +1,7 @@
-// Durations, and running other programs.
+// Durations, words for a shell, and running other programs.
 #include <string.h>
 
+#include "base/shell.h"
 #include "batch/process.h"
 #include "batch/slurm.h"
 #include "unit.h"
@@ -44,10 +45,22 @@ static void a_program_is_heard_and_not_awaited_for_ever(void **state) {
     sv_arena_free(&arena);
 }
 
+static void a_shell_word_outlives_its_source(void **state) {
+    (void)state;
+    SvArena arena = {0};
+    char source[] = "me@login1";
+    const char *plain = sv_shell_word(&arena, source);
+    memcpy(source, "it's", sizeof "it's");
+    assert_string_equal(sv_shell_word(&arena, source), "'it'\\''s'");
+    assert_string_equal(plain, "me@login1");
+    sv_arena_free(&arena);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(durations_read_as_slurms_do),
         cmocka_unit_test(other_texts_are_no_durations),
+        cmocka_unit_test(a_shell_word_outlives_its_source),
         cmocka_unit_test(a_program_is_heard_and_not_awaited_for_ever),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
