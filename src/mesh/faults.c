@@ -4,7 +4,6 @@
 
 #include "mesh/bounds.h"
 #include "mesh/coincident.h"
-#include "physics/rest.h"
 
 static SvIndex count_marks(const bool *marks, SvIndex count) {
     SvIndex marked = 0;

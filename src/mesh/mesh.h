@@ -6,7 +6,7 @@
 
 #include "base/index.h"
 #include "base/memory.h"
-#include "base/vec3.h"
+#include "base/triangle.h"
 
 // So that every corner of every triangle has an SvIndex.
 enum { SV_TRIANGLE_LIMIT = INT32_MAX / 3 };
@@ -20,11 +20,6 @@ typedef struct SvMesh {
     SvVec3 *positions;
     SvTriangle *triangles;
 } SvMesh;
-
-// Twice the area, along the normal.
-static inline SvVec3 sv_area_vector(SvVec3 a, SvVec3 b, SvVec3 c) {
-    return sv_cross(sv_sub(b, a), sv_sub(c, a));
-}
 
 static inline void sv_corners(const SvMesh *mesh, SvTriangle triangle, SvVec3 x[3]) {
     for (int k = 0; k < 3; k++)

@@ -1,11 +1,5 @@
 #include "physics/rest.h"
 
-double sv_rest_area(const SvVec3 x[3]) {
-    SvVec3 first = sv_sub(x[1], x[0]), second = sv_sub(x[2], x[0]);
-    double area = 0.5 * sv_length(sv_cross(first, second));
-    return area > 1e-7 * (sv_dot(first, first) + sv_dot(second, second)) ? area : 0;
-}
-
 void sv_thread_shares(const SvVec3 x[3], SvVec3 warp_direction, double warp[2], double weft[2]) {
     SvVec3 first = sv_sub(x[1], x[0]), second = sv_sub(x[2], x[0]);
     SvVec3 normal = sv_normalize(sv_cross(first, second));

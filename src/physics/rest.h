@@ -2,10 +2,7 @@
 #ifndef SV_PHYSICS_REST_H
 #define SV_PHYSICS_REST_H
 
-#include "base/vec3.h"
-
-// Zero for a triangle too thin to have a normal. Such a triangle has no mass and no stiffness.
-double sv_rest_area(const SvVec3 x[3]);
+#include "base/triangle.h"
 
 // The shares of SvMembrane, for threads along `warp_direction` as projected on the triangle.
 void sv_thread_shares(const SvVec3 x[3], SvVec3 warp_direction, double warp[2], double weft[2]);
