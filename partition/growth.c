@@ -26,11 +26,9 @@ static double sum_before(MPI_Comm comm, double first, double *counts, SvIndex le
 // all who hold them read back the first one's number. Also counts the midpoints into the growth.
 static SvGlobal *number_midpoints(SvArena *arena, MPI_Comm comm, SvSketch *sketch,
                                   const SvGraph *upward) {
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    int rank = sv_rank(comm);
     SvGlobal *present = &sketch->growth.present_vertices;
-    SvGlobal *starts = SV_NEW(arena, SvGlobal, ranks + 1);
-    for (int r = 0; r <= ranks; r++)
-        starts[r] = sv_share_start(*present, r, ranks);
+    SvGlobal *starts = sv_even_starts(arena, comm, *present);
     SvIndex length = (SvIndex)(starts[rank + 1] - starts[rank]);
     double *ledger = SV_NEW(arena, double, length), *entries = SV_NEW(arena, double, upward->count);
     for (SvIndex i = 0; i < upward->count; i++)

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
-
 int sv_rank(MPI_Comm comm) {
     int rank;
     MPI_Comm_rank(comm, &rank);
@@ -47,6 +45,26 @@ double sv_global_min(MPI_Comm comm, double value) {
 
 double sv_global_max(MPI_Comm comm, double value) {
     return reduce(comm, value, MPI_MAX);
+}
+
+MPI_Comm sv_ranks_on_node(MPI_Comm comm) {
+    MPI_Comm node;
+    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    return node;
+}
+
+SvShare sv_even_share(MPI_Comm comm, SvGlobal total) {
+    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    SvGlobal first = sv_share_start(total, rank, ranks);
+    return (SvShare){total, first, sv_share_start(total, rank + 1, ranks) - first};
+}
+
+SvGlobal *sv_even_starts(SvArena *arena, MPI_Comm comm, SvGlobal total) {
+    int ranks = sv_rank_count(comm);
+    SvGlobal *starts = SV_NEW(arena, SvGlobal, ranks + 1);
+    for (int rank = 0; rank <= ranks; rank++)
+        starts[rank] = sv_share_start(total, rank, ranks);
+    return starts;
 }
 
 void sv_number_globally(MPI_Comm comm, SvIndex count, SvGlobal *starts) {

@@ -1,5 +1,5 @@
 // Communication patterns that MPI lacks. Everything here that takes a communicator is collective,
-// except sv_rank and sv_rank_count.
+// except sv_rank, sv_rank_count and where it says so.
 #ifndef SV_BASE_COLLECTIVE_H
 #define SV_BASE_COLLECTIVE_H
 
@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "base/index.h"
+#include "base/memory.h"
 
 int sv_rank(MPI_Comm comm);
 int sv_rank_count(MPI_Comm comm);
@@ -19,6 +20,18 @@ SvGlobal sv_global_count(MPI_Comm comm, SvGlobal count);
 double sv_global_sum(MPI_Comm comm, double value);
 double sv_global_min(MPI_Comm comm, double value);
 double sv_global_max(MPI_Comm comm, double value);
+
+// The ranks that share this one's node. Release them with MPI_Comm_free.
+MPI_Comm sv_ranks_on_node(MPI_Comm comm);
+
+typedef struct SvShare {
+    SvGlobal total, first, count;
+} SvShare;
+
+// Of `total` things that are dealt out evenly and in order: this rank's share; and where each
+// rank's starts, followed by the total. Neither is collective.
+SvShare sv_even_share(MPI_Comm comm, SvGlobal total);
+SvGlobal *sv_even_starts(SvArena *arena, MPI_Comm comm, SvGlobal total);
 
 // Numbers every rank's `count` things consecutively. `starts` has a slot per rank and one more.
 void sv_number_globally(MPI_Comm comm, SvIndex count, SvGlobal *starts);

@@ -17,14 +17,13 @@ static SvPath frame_path(const SvSeries *series, int frame) {
 SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
                             const SvTriangle *const *triangles, int count, SvError *error) {
     SvArray arrays[SV_SURFACE_COUNT];
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
     for (int i = 0; i < count; i++) {
-        SvGlobal rows = defs[i].triangle_count, first = sv_share_start(rows, rank, ranks);
+        SvShare share = sv_even_share(comm, defs[i].triangle_count);
         arrays[i] = (SvArray){.name = sv_surface_names(defs[i].surface).triangles,
                               .type = SV_ARRAY_INDEX,
-                              .rows = rows,
-                              .first = first,
-                              .count = sv_share_start(rows, rank + 1, ranks) - first,
+                              .rows = share.total,
+                              .first = share.first,
+                              .count = share.count,
                               .values = triangles[i]};
     }
     SvPath path = sv_path("%s/" SV_MESH_FILE, directory);
@@ -82,16 +81,16 @@ static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *
 
 SvStatus sv_series_join(SvSeries *series, MPI_Comm comm, const char *directory,
                         const SvSeriesDef *def, int frame, SvError *error) {
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    SvShare share = sv_even_share(comm, def->vertex_count);
     *series = (SvSeries){.comm = comm,
                          .directory = directory,
                          .def = *def,
-                         .first = sv_share_start(def->vertex_count, rank, ranks),
+                         .first = share.first,
+                         .count = share.count,
                          .frame_count = frame,
                          .synced_count = frame};
-    series->count = sv_share_start(def->vertex_count, rank + 1, ranks) - series->first;
     SvPath folder = sv_path("%s/%s", directory, sv_surface_names(def->surface).folder);
-    return sv_agree(comm, rank == 0 ? sv_make_folder(folder.text, error) : SV_OK, error);
+    return sv_agree(comm, sv_rank(comm) == 0 ? sv_make_folder(folder.text, error) : SV_OK, error);
 }
 
 SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,

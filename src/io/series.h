@@ -24,7 +24,7 @@ typedef struct SvSeries {
 } SvSeries;
 
 // Writes the triangles of `count` series, at most one per surface. Each rank gives its even share
-// of each, as sv_share_start cuts them. Collective.
+// of each, as sv_even_share cuts them. Collective.
 SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
                             const SvTriangle *const *triangles, int count, SvError *error);
 

@@ -20,8 +20,7 @@ void sv_traffic_lap(SvTrafficMeter *meter, bool counted) {
 }
 
 SvBalance sv_balance_gather(MPI_Comm comm, double owned_vertices, const SvTrafficMeter *meter) {
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm node = sv_ranks_on_node(comm);
     SvBalance balance = {.nodes = (int)sv_global_count(comm, sv_rank(node) == 0)};
     MPI_Comm_free(&node);
     balance.vertices = sv_timing_row(comm, "", owned_vertices);

@@ -15,32 +15,15 @@ typedef struct Layout {
     void *values[MOST_ARRAYS];
 } Layout;
 
-typedef struct Share {
-    SvGlobal total, first, count;
-} Share;
-
-static Share even_share(MPI_Comm comm, SvGlobal total) {
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
-    SvGlobal first = sv_share_start(total, rank, ranks);
-    return (Share){total, first, sv_share_start(total, rank + 1, ranks) - first};
-}
-
-static const SvGlobal *share_starts(SvArena *arena, const SvSubdomain *subdomain) {
-    int ranks = sv_rank_count(subdomain->comm);
-    SvGlobal *starts = SV_NEW(arena, SvGlobal, ranks + 1);
-    for (int r = 0; r <= ranks; r++)
-        starts[r] = sv_share_start(subdomain->total_vertices, r, ranks);
-    return starts;
-}
-
-static void add_array(Layout *layout, const char *name, SvArrayType type, int columns, Share rows,
+static void add_array(Layout *layout, const char *name, SvArrayType type, int columns, SvShare rows,
                       void *values) {
     layout->arrays[layout->count] =
         (SvArray){name, type, rows.total, rows.first, rows.count, values, columns};
     layout->values[layout->count++] = values;
 }
 
-static Layout lay_out(SvCheckpoint *checkpoint, Share vertices, Share constraints, Share dented) {
+static Layout lay_out(SvCheckpoint *checkpoint, SvShare vertices, SvShare constraints,
+                      SvShare dented) {
     Layout layout = {0};
     add_array(&layout, "positions", SV_ARRAY_DOUBLE, 3, vertices, checkpoint->x);
     add_array(&layout, "velocities", SV_ARRAY_DOUBLE, 3, vertices, checkpoint->v);
@@ -121,7 +104,7 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
                              SvError *error) {
     const SvSubdomain *subdomain = &simulation->subdomain;
     MPI_Comm comm = simulation->comm;
-    Share vertices = even_share(comm, subdomain->total_vertices);
+    SvShare vertices = sv_even_share(comm, subdomain->total_vertices);
     const SvState *state = sv_simulation_state(simulation);
     SvCheckpoint checkpoint = {0};
     checkpoint.x = SV_NEW(&checkpoint.arena, SvVec3, vertices.count);
@@ -131,12 +114,12 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
     sv_gather_range(&simulation->gatherer, subdomain, vertices.first, (SvIndex)vertices.count,
                     sizeof(SvVec3), state->v, checkpoint.v);
 
-    checkpoint.constraints =
-        sv_constraints_store(&checkpoint.arena, subdomain,
-                             share_starts(&checkpoint.arena, subdomain), &simulation->contact.set);
+    checkpoint.constraints = sv_constraints_store(
+        &checkpoint.arena, subdomain, sv_even_starts(&checkpoint.arena, comm, vertices.total),
+        &simulation->contact.set);
     SvGlobal own = checkpoint.constraints.count, end;
     MPI_Scan(&own, &end, 1, MPI_INT64_T, MPI_SUM, comm);
-    Share constraints = {sv_global_count(comm, own), end - own, own};
+    SvShare constraints = {sv_global_count(comm, own), end - own, own};
 
     checkpoint.record = describe(simulation, constraints.total, summary);
     char *text = json_dumps(checkpoint.record, JSON_COMPACT | JSON_REAL_PRECISION(17));
@@ -144,7 +127,7 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
         sv_fatal("out of memory while writing a checkpoint");
     checkpoint.dented = simulation->contact.obstacles.start.positions;
     Layout layout =
-        lay_out(&checkpoint, vertices, constraints, even_share(comm, count_dented(simulation)));
+        lay_out(&checkpoint, vertices, constraints, sv_even_share(comm, count_dented(simulation)));
     SvStatus status = sv_write_sealed_file(comm, path, layout.arrays, layout.count,
                                            SV_CHECKPOINT_VERSION, text, error);
     free(text);
@@ -185,16 +168,16 @@ static SvStatus check_fit(const SvSimulation *simulation, const char *path, cons
 
 static SvStatus read_arrays(const SvSimulation *simulation, const SvCheckpointFile *file,
                             SvCheckpoint *checkpoint, SvError *error) {
-    Share vertices = even_share(simulation->comm, simulation->subdomain.total_vertices);
-    Share constraints =
-        even_share(simulation->comm, (SvGlobal)number_in(file->record, "constraints"));
+    SvShare vertices = sv_even_share(simulation->comm, simulation->subdomain.total_vertices);
+    SvShare constraints =
+        sv_even_share(simulation->comm, (SvGlobal)number_in(file->record, "constraints"));
     checkpoint->x = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->v = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->constraints = sv_stored_constraints_create(&checkpoint->arena, constraints.count);
     SvIndex dented = number_in(file->record, "dented_obstacles") > 0 ? count_dented(simulation) : 0;
     checkpoint->dented = dented > 0 ? SV_NEW(&checkpoint->arena, SvVec3, dented) : NULL;
     Layout layout =
-        lay_out(checkpoint, vertices, constraints, even_share(simulation->comm, dented));
+        lay_out(checkpoint, vertices, constraints, sv_even_share(simulation->comm, dented));
     for (int k = 0; k < layout.count; k++)
         SV_TRY(sv_checkpoint_file_read(file, &layout.arrays[k], layout.values[k], error));
     // Each rank has read its share, and holds zero bits elsewhere.
@@ -220,12 +203,12 @@ SvStatus sv_checkpoint_read(const SvSimulation *simulation, const char *path,
 static void restore_arrays(SvSimulation *simulation, const SvCheckpoint *checkpoint) {
     const SvSubdomain *subdomain = &simulation->subdomain;
     SvArena scratch = {0};
-    const SvGlobal *starts = share_starts(&scratch, subdomain);
+    const SvGlobal *starts = sv_even_starts(&scratch, simulation->comm, subdomain->total_vertices);
     sv_scatter_shares(subdomain, sizeof(SvVec3), checkpoint->x, simulation->state.x);
     sv_scatter_shares(subdomain, sizeof(SvVec3), checkpoint->v, simulation->state.v);
     sv_halo_update(subdomain->halo, sizeof(SvVec3), simulation->state.x);
 
-    Share vertices = even_share(simulation->comm, subdomain->total_vertices);
+    SvShare vertices = sv_even_share(simulation->comm, subdomain->total_vertices);
     SvGlobal *global = SV_NEW(&scratch, SvGlobal, vertices.count);
     sv_gather_range(&simulation->gatherer, subdomain, vertices.first, (SvIndex)vertices.count,
                     sizeof *global, subdomain->global, global);

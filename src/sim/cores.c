@@ -83,8 +83,7 @@ static SvStatus check_crowding(const Supply *supply, int threads, int node_threa
 }
 
 bool sv_choose_threads(MPI_Comm comm, int asked, int *threads, SvError *warning) {
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm node = sv_ranks_on_node(comm);
     Supply supply = survey(node);
     *threads = asked > 0 ? asked : default_threads(&supply);
     int node_threads = (int)sv_global_count(node, *threads);

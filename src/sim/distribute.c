@@ -14,8 +14,7 @@ double sv_run_bytes_per_vertex(const SvScene *scene) {
 
 // The largest scene that the ranks' nodes have the memory for.
 static SvIndex vertex_limit(MPI_Comm comm, const SvScene *scene) {
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm node = sv_ranks_on_node(comm);
     double share = sv_memory_limit() / sv_rank_count(node);
     MPI_Comm_free(&node);
     double memory = sv_global_min(comm, share) * sv_rank_count(comm);

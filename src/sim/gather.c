@@ -7,10 +7,9 @@ typedef struct Whereabouts {
 } Whereabouts;
 
 // No rank knows where every vertex went, so each keeps the directory for an even share of them.
-static SvGlobal *build_directory(SvArena *arena, const SvSubdomain *subdomain, SvGlobal *starts) {
+static SvGlobal *build_directory(SvArena *arena, const SvSubdomain *subdomain,
+                                 const SvGlobal *starts) {
     int rank = sv_rank(subdomain->comm), ranks = sv_rank_count(subdomain->comm);
-    for (int r = 0; r <= ranks; r++)
-        starts[r] = sv_share_start(subdomain->total_vertices, r, ranks);
     Whereabouts *own = SV_NEW(arena, Whereabouts, subdomain->owned_count);
     int *keepers = SV_NEW(arena, int, subdomain->owned_count);
     for (SvIndex i = 0; i < subdomain->owned_count; i++) {
@@ -29,7 +28,7 @@ static SvGlobal *build_directory(SvArena *arena, const SvSubdomain *subdomain, S
 
 void sv_find_global_numbers(const SvSubdomain *subdomain, SvIndex count, SvGlobal *numbers) {
     SvArena scratch = {0};
-    SvGlobal *starts = SV_NEW(&scratch, SvGlobal, sv_rank_count(subdomain->comm) + 1);
+    SvGlobal *starts = sv_even_starts(&scratch, subdomain->comm, subdomain->total_vertices);
     SvGlobal *directory = build_directory(&scratch, subdomain, starts);
     SvHalo *enquiry = sv_halo_create(subdomain->comm, starts, numbers, count);
     sv_halo_begin(enquiry, sizeof *numbers, directory, numbers);
@@ -60,16 +59,14 @@ void sv_gather_range(SvGatherer *gatherer, const SvSubdomain *subdomain, SvGloba
 }
 
 void sv_scatter_shares(const SvSubdomain *subdomain, size_t size, const void *share, void *owned) {
-    int ranks = sv_rank_count(subdomain->comm);
-    SvGlobal *starts = sv_allocate((size_t)ranks + 1, sizeof *starts);
-    for (int r = 0; r <= ranks; r++)
-        starts[r] = sv_share_start(subdomain->total_vertices, r, ranks);
+    SvArena scratch = {0};
+    SvGlobal *starts = sv_even_starts(&scratch, subdomain->comm, subdomain->total_vertices);
     SvHalo *halo =
         sv_halo_create(subdomain->comm, starts, subdomain->input, subdomain->owned_count);
     sv_halo_begin(halo, size, share, owned);
     sv_halo_end(halo);
     sv_halo_destroy(halo);
-    free(starts);
+    sv_arena_free(&scratch);
 }
 
 void sv_gatherer_destroy(SvGatherer *gatherer) {
@@ -85,9 +82,7 @@ typedef struct Row {
 SvTriangle *sv_gather_triangles(MPI_Comm comm, const SvSwatch *piece, SvGlobal total) {
     int rank = sv_rank(comm), ranks = sv_rank_count(comm), keeper = 0;
     SvGlobal first = 0, end = sv_share_start(total, 1, ranks); // of the keeper's share
-    SvTriangle *share = sv_allocate(
-        (size_t)(sv_share_start(total, rank + 1, ranks) - sv_share_start(total, rank, ranks)),
-        sizeof *share);
+    SvTriangle *share = sv_allocate((size_t)sv_even_share(comm, total).count, sizeof *share);
     SV_LIST(Row) rows = {0};
     SV_LIST(int) keepers = {0};
     for (SvIndex t = 0; t < piece->mesh.triangle_count; t++) {

@@ -19,8 +19,7 @@ SvStatus sv_check_device_name(const char *name, SvError *error) {
 }
 
 static int rank_on_node(MPI_Comm comm) {
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm node = sv_ranks_on_node(comm);
     int rank = sv_rank(node);
     MPI_Comm_free(&node);
     return rank;

@@ -20,8 +20,7 @@ static SvStatus write_mesh(SvRunOutput *output, const SvSeriesDef *series, const
     const SvTriangle *shares[SV_SURFACE_COUNT] = {output->triangles};
     bool both = obstacles->triangle_count > 0;
     if (both)
-        shares[1] = obstacles->triangles +
-                    sv_share_start(obstacles->triangle_count, sv_rank(comm), sv_rank_count(comm));
+        shares[1] = obstacles->triangles + sv_even_share(comm, obstacles->triangle_count).first;
     SvStatus status =
         sv_write_mesh_file(comm, output->directory, series, shares, both ? 2 : 1, error);
     free(output->triangles);

@@ -35,9 +35,7 @@ static SvStatus start(SvGuide *guide, SvTriangle **triangles, SvError *error) {
 static void seat_fine_cloth(SvGuide *guide, const SvTriangle *share) {
     SvSimulation *coarse = guide->coarse;
     const SvSubdomain *subdomain = &coarse->subdomain;
-    int rank = sv_rank(coarse->comm), ranks = sv_rank_count(coarse->comm);
-    size_t count = (size_t)(sv_share_start(subdomain->total_triangles, rank + 1, ranks) -
-                            sv_share_start(subdomain->total_triangles, rank, ranks));
+    size_t count = (size_t)sv_even_share(coarse->comm, subdomain->total_triangles).count;
     SvMesh whole = {guide->vertex_count, (SvIndex)subdomain->total_triangles, guide->sums,
                     sv_gather_all(coarse->comm, share, count, sizeof *share, &count)};
     sv_gather_range(&coarse->gatherer, subdomain, 0, whole.vertex_count, sizeof(SvVec3),

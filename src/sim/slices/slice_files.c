@@ -101,11 +101,9 @@ static SvPath detail_path(const char *directory, int slice) {
 
 // This rank's even share. Release its values with free().
 static SvArray share_of_detail(const SvSimulation *fine, SvVec3 **values) {
-    int rank = sv_rank(fine->comm), ranks = sv_rank_count(fine->comm);
-    SvGlobal total = fine->subdomain.total_vertices, first = sv_share_start(total, rank, ranks);
-    SvGlobal count = sv_share_start(total, rank + 1, ranks) - first;
-    *values = sv_allocate((size_t)count, sizeof **values);
-    return (SvArray){"detail", SV_ARRAY_DOUBLE, total, first, count, *values, 3};
+    SvShare share = sv_even_share(fine->comm, fine->subdomain.total_vertices);
+    *values = sv_allocate((size_t)share.count, sizeof **values);
+    return (SvArray){"detail", SV_ARRAY_DOUBLE, share.total, share.first, share.count, *values, 3};
 }
 
 SvStatus sv_write_detail(SvSimulation *fine, const char *directory, int slice, const SvVec3 *detail,
