@@ -1,5 +1,5 @@
 # Free of MPI, so that programs for the user's own computer can link it.
-add_library(sv_base STATIC error.c memory.c clock.c machine.c shell.c)
+add_library(sv_base STATIC error.c memory.c clock.c machine.c record.c shell.c)
 target_link_libraries(sv_base PUBLIC m)
 
 if(BUILD_SIMULATOR)

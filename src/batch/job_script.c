@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/shell.h"
+#include "io/page.h"
 #include "io/run_directory.h"
 
 // Runs the arrays `launch` and `run`, and requeues the job if the run stops with a checkpoint.
@@ -124,10 +125,8 @@ SvStatus sv_job_script(SvArena *arena, const SvJobDef *def, char **text, SvError
     if (!here)
         return sv_fail(error, SV_BAD_INPUT, "the working directory is gone; change to another");
     sv_arena_adopt(arena, here);
-    size_t size;
-    FILE *out = open_memstream(text, &size);
-    if (!out)
-        sv_fatal("out of memory while writing a job script");
+    SvPage page;
+    FILE *out = sv_page_open(&page);
     fprintf(out, "#!/bin/bash\n" SV_JOB_MARK "%d\n", SV_FORMAT_VERSION);
     SvStatus status = put_directives(arena, out, def, error);
     fputs("\ncd ", out);
@@ -136,8 +135,6 @@ SvStatus sv_job_script(SvArena *arena, const SvJobDef *def, char **text, SvError
     put_command(arena, out, def);
     put_launcher(arena, out, def);
     fprintf(out, "\n%s", def->directory ? REQUEUEING : "exec \"${launch[@]}\" \"${run[@]}\"\n");
-    if (fclose(out) != 0)
-        sv_fatal("out of memory while writing a job script");
-    sv_arena_adopt(arena, *text);
+    *text = sv_arena_adopt(arena, sv_page_close(&page));
     return status;
 }

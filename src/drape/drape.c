@@ -7,6 +7,7 @@
 #include "base/collective.h"
 #include "drape/disc.h"
 #include "drape/shadow.h"
+#include "io/page.h"
 #include "io/run_directory.h"
 #include "io/run_reader.h"
 #include "io/text.h"
@@ -33,16 +34,11 @@ static bool is_ours_or_absent(const char *path) {
 }
 
 static SvStatus write_disc(const char *path, double length, SvError *error) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    if (out && fputs(MARK, out) >= 0)
-        sv_write_disc(out, length);
-    if (!out || ferror(out) || fclose(out) != 0)
-        sv_fatal("out of memory while writing the specimen");
-    SvStatus status = sv_write_file(path, text, error);
-    free(text);
-    return status;
+    SvPage page;
+    FILE *out = sv_page_open(&page);
+    fputs(MARK, out);
+    sv_write_disc(out, length);
+    return sv_page_save(&page, path, error);
 }
 
 // The scene is read before the specimen is written, so a bad material changes no earlier test.

@@ -5,11 +5,11 @@ add_library(sv_formats STATIC text.c number.c words.c mesh_file.c draft.c mesh_r
 target_link_libraries(sv_formats PUBLIC sv_mesh PRIVATE PkgConfig::JANSSON)
 
 # Free of MPI and HDF5 too, for the viewer.
-add_library(sv_files STATIC files.c run_directory.c)
+add_library(sv_files STATIC files.c page.c run_directory.c)
 target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON)
 
 # The viewer compiles run_reader.c for itself, against a serial HDF5.
 if(BUILD_SIMULATOR)
     add_library(sv_output STATIC array_file.c series.c run_reader.c checkpoint_file.c)
-    target_link_libraries(sv_output PUBLIC sv_files sv_collective PRIVATE PkgConfig::HDF5)
+    target_link_libraries(sv_output PUBLIC sv_files sv_collective PRIVATE sv_formats PkgConfig::HDF5)
 endif()

@@ -2,13 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <float.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "base/record.h"
 
 SvPath sv_path(const char *format, ...) {
     SvPath path;
@@ -132,25 +132,4 @@ void sv_growing_file_close(SvGrowingFile *file) {
     if (file->ending)
         close(file->descriptor);
     file->ending = NULL;
-}
-
-void sv_record_add(SvRecord *record, const char *format, ...) {
-    size_t room = sizeof record->text - record->length;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vsnprintf(record->text + record->length, room, format, arguments);
-    va_end(arguments);
-    if (length < 0 || (size_t)length >= room)
-        sv_fatal("a record of the output outgrew its %zu bytes", sizeof record->text);
-    record->length += (size_t)length;
-}
-
-void sv_record_add_number(SvRecord *record, double value) {
-    char text[32];
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        snprintf(text, sizeof text, "%.*g", digits, value);
-        if (strtod(text, NULL) == value)
-            break;
-    }
-    sv_record_add(record, "%s", text);
 }

@@ -63,15 +63,4 @@ SvStatus sv_growing_file_add(SvGrowingFile *file, const char *text, SvError *err
 
 void sv_growing_file_close(SvGrowingFile *file);
 
-// Text of a bounded length, built without allocation. Zero-initialised, it is empty.
-typedef struct SvRecord {
-    char text[4096];
-    size_t length;
-} SvRecord;
-
-SV_PRINTF(2) void sv_record_add(SvRecord *record, const char *format, ...);
-
-// Adds `value` with no more digits than it takes to read back exactly.
-void sv_record_add_number(SvRecord *record, double value);
-
 #endif

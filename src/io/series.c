@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include "base/collective.h"
+#include "base/record.h"
 #include "io/array_file.h"
+#include "io/number.h"
 
 static SvPath frame_name(const SvSeries *series, int frame) {
     return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, frame);
@@ -61,12 +63,11 @@ static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *
     SvRecord xml = {0}, positions = {0};
     add_data_item(&positions, def->vertex_count, "Float", def->double_precision ? 8 : 4,
                   frame_name(series, frame).text, "positions");
-    sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"",
-                  names.folder);
-    sv_record_add_number(&xml, time);
-    sv_record_add(
-        &xml, "\"/>\n    <Topology TopologyType=\"Triangle\" NumberOfElements=\"%" PRId64 "\">\n",
-        def->triangle_count);
+    sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"%s\"/>\n",
+                  names.folder, sv_number_text(time).text);
+    sv_record_add(&xml,
+                  "    <Topology TopologyType=\"Triangle\" NumberOfElements=\"%" PRId64 "\">\n",
+                  def->triangle_count);
     add_data_item(&xml, def->triangle_count, "Int", 4, SV_MESH_FILE, names.triangles);
     // meshio reads the geometry once, so it needs the positions as an attribute too.
     sv_record_add(&xml,

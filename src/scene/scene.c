@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/page.h"
 #include "io/text.h"
 #include "scene/schema.h"
 
@@ -117,14 +118,9 @@ void sv_scene_free(SvScene *scene) {
 }
 
 char *sv_scene_to_yaml(const SvScene *scene) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    if (out)
-        sv_schema_write(sv_scene_section(), scene, out);
-    if (!out || ferror(out) || fclose(out) != 0)
-        sv_fatal("out of memory while writing the scene");
-    return text;
+    SvPage page;
+    sv_schema_write(sv_scene_section(), scene, sv_page_open(&page));
+    return sv_page_close(&page);
 }
 
 bool sv_is_damped(const SvScene *scene) {

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/clock.h"
+#include "base/record.h"
 #include "io/files.h"
 #include "sim/terminal.h"
 

@@ -1,6 +1,6 @@
 // The run loop: a scene in, an output directory out.
-#include <locale.h>
 
+#include "io/number.h"
 #include "sim/resume.h"
 #include "sim/slices/sliced_run.h"
 
@@ -86,12 +86,11 @@ static SvStatus run_scene(SvRun *run, SvError *error) {
 
 SvStatus sv_run(const SvScene *scene, const SvRunDef *def, SvError *error) {
     // The caller's locale may write a decimal comma.
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), callers = uselocale(plain);
+    locale_t callers = sv_enter_c_locale();
     SvRun run = sv_run_of(scene, def);
     SvStatus status = run_scene(&run, error);
     sv_run_close(&run, status);
-    uselocale(callers);
-    freelocale(plain);
+    sv_leave_c_locale(callers);
     // A launcher may end rank 0 as soon as another rank returns a failure to its caller.
     MPI_Barrier(run.comm);
     return status;

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/record.h"
 #include "io/files.h"
 #include "sim/cores.h"
 #include "sim/distribute.h"

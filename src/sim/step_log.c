@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "base/collective.h"
+#include "base/record.h"
 #include "io/run_directory.h"
 #include "sim/timing.h"
 

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/record.h"
 #include "base/shell.h"
 
 #define HEX_DIGITS "0123456789abcdef"

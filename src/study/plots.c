@@ -3,8 +3,9 @@
 #include <stdarg.h>
 #include <unistd.h>
 
+#include "base/record.h"
+#include "io/page.h"
 #include "study/children.h"
-#include "study/page.h"
 #include "study/tables.h"
 
 // A plot without figures is the bar chart of the stages.

@@ -1,6 +1,6 @@
 #include "study/report.h"
 
-#include "study/page.h"
+#include "io/page.h"
 #include "study/plots.h"
 #include "study/tables.h"
 

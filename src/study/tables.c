@@ -1,6 +1,6 @@
 #include "study/tables.h"
 
-#include "study/page.h"
+#include "io/page.h"
 
 const SvShownFigure sv_shown_figures[SV_SHOWN_FIGURE_COUNT] = {
     {"vertices", SV_VERTICES, 0},

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/record.h"
 #include "io/files.h"
 #include "io/mesh_reader.h"
 #include "mesh/bounds.h"

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/record.h"
 #include "io/checkpoint_file.h"
 
 static SvPath plan_path(const char *directory) {

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "io/number.h"
+#include "io/page.h"
 #include "io/text.h"
 #include "study/children.h"
-#include "study/page.h"
 
 #define PLATFORM_FILE "platform.xml"
 #define HOSTS_FILE "hosts.txt"

@@ -2,6 +2,7 @@
 #ifndef SV_STUDY_PREDICT_REPLAY_H
 #define SV_STUDY_PREDICT_REPLAY_H
 
+#include "base/record.h"
 #include "study/predict/itinerary.h"
 #include "study/study.h"
 
