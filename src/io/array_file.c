@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <hdf5.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +10,7 @@
 #include "base/checksum.h"
 #include "base/collective.h"
 #include "io/files.h"
+#include "io/hdf5_access.h"
 
 #ifndef H5_HAVE_PARALLEL
 #error "Selvedge needs an HDF5 that was built with MPI, such as Debian's libhdf5-openmpi-dev"
@@ -112,12 +112,8 @@ static SvPath spell_for_mpi(const SvPath *path, int *folder) {
 }
 
 static hid_t create_file(const Job *job) {
-    hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS);
+    hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = sv_unlocked_access();
     H5Pset_obj_track_times(creation, false);
-#if H5_VERSION_GE(1, 10, 7)
-    // Nobody reads a partial file, and some cluster file systems refuse locks.
-    H5Pset_file_locking(access, false, true);
-#endif
     if (job->record) // from this version of the format on, HDF5's own records have checksums
         H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
     if (sv_rank_count(job->comm) > 1)

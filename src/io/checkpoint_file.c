@@ -1,7 +1,6 @@
 #include "io/checkpoint_file.h"
 
 #include <errno.h>
-#include <hdf5.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +8,7 @@
 
 #include "base/checksum.h"
 #include "base/collective.h"
+#include "io/hdf5_access.h"
 
 SvPath sv_checkpoint_path(const char *directory, SvGlobal step) {
     return sv_path("%s/" SV_CHECKPOINT_FOLDER "/%09" PRId64 ".h5", directory, step);
@@ -30,14 +30,6 @@ SvStatus sv_prune_checkpoints(const char *directory, SvGlobal step, SvError *err
     return sv_keep_numbered_files(directory, SV_CHECKPOINT_FOLDER, older, step, error);
 }
 
-static bool read_attribute(hid_t object, const char *name, hid_t type, void *value) {
-    hid_t attribute = H5Aopen(object, name, H5P_DEFAULT), space = H5Aget_space(attribute);
-    bool read = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, type, value) >= 0;
-    H5Sclose(space);
-    H5Aclose(attribute);
-    return read;
-}
-
 // NULL unless it is there, as JSON, with the right checksum.
 static json_t *read_record(hid_t file) {
     hid_t dataset = H5Dopen2(file, SV_RECORD_DATASET, H5P_DEFAULT), space = H5Dget_space(dataset);
@@ -47,7 +39,7 @@ static json_t *read_record(hid_t file) {
     uint64_t checksum;
     bool good = H5Sget_simple_extent_npoints(space) == 1 &&
                 H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0 &&
-                read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &checksum) &&
+                sv_read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &checksum) &&
                 checksum == sv_checksum(text, size, 0);
     json_t *record = good ? json_loads(text, 0, NULL) : NULL;
     free(text);
@@ -61,14 +53,11 @@ static SvStatus open_alone(SvCheckpointFile *file, const char *path, SvError *er
     if (access(path, R_OK) != 0)
         return sv_fail(error, SV_BAD_INPUT, "cannot read %s: %s; mend that, or move it away", path,
                        strerror(errno));
-    hid_t access_list = H5Pcreate(H5P_FILE_ACCESS);
-#if H5_VERSION_GE(1, 10, 7)
-    H5Pset_file_locking(access_list, false, true);
-#endif
+    hid_t access_list = sv_unlocked_access();
     file->handle = H5Fopen(path, H5F_ACC_RDONLY, access_list);
     H5Pclose(access_list);
     int32_t version;
-    if (!read_attribute(file->handle, "format_version", H5T_NATIVE_INT32, &version))
+    if (!sv_read_attribute(file->handle, "format_version", H5T_NATIVE_INT32, &version))
         return sv_fail(error, SV_FAILED, "its header cannot be read");
     if (version > SV_CHECKPOINT_VERSION)
         return sv_fail(error, SV_BAD_INPUT,
@@ -98,7 +87,7 @@ static bool read_rows(hid_t file, const SvArray *array, void *values, uint64_t *
     hid_t type = array->type == SV_ARRAY_GLOBAL ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
     hid_t dataset = H5Dopen2(file, array->name, H5P_DEFAULT), space = H5Dget_space(dataset);
     hid_t memory = H5Screate_simple(2, shape, NULL);
-    bool read = read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, checksum) &&
+    bool read = sv_read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, checksum) &&
                 H5Sget_simple_extent_ndims(space) == 2 &&
                 H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
                 H5Dread(dataset, type, memory, space, H5P_DEFAULT, values) >= 0;

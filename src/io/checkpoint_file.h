@@ -3,8 +3,10 @@
 #ifndef SV_IO_CHECKPOINT_FILE_H
 #define SV_IO_CHECKPOINT_FILE_H
 
+#include <jansson.h>
+
 #include "io/array_file.h"
-#include "io/run_directory.h"
+#include "io/run_layout.h"
 
 // It rises when a reader of the old layout would be misled.
 enum { SV_CHECKPOINT_VERSION = 1 };

@@ -1,9 +1,7 @@
 #include "io/run_directory.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,18 +15,6 @@
 #define PROGRAM "selvedge"
 #define SCENE_MARK "# The scene as selvedge ran it. format_version: "
 
-SvSurfaceNames sv_surface_names(SvSurface surface) {
-    static const SvSurfaceNames names[SV_SURFACE_COUNT] = {
-        [SV_SURFACE_CLOTH] = {"frames", "run.xdmf", "triangles"},
-        [SV_SURFACE_OBSTACLES] = {"obstacles", "obstacles.xdmf", "obstacle_triangles"},
-    };
-    return names[surface];
-}
-
-SvPath sv_slice_folder(const char *directory, int slice) {
-    return sv_path("%s/" SV_SLICES_FOLDER "/%d", directory, slice);
-}
-
 static SvPath inside(const SvRunDirectory *directory, const char *name) {
     return sv_path("%s/%s", directory->path.text, name);
 }
@@ -38,55 +24,14 @@ static bool exists(const char *path) {
     return lstat(path, &facts) == 0;
 }
 
-typedef SvStatus Visitor(const char *path, SvError *error);
-
-static int compare_numbers(const void *a, const void *b) {
-    SvGlobal x = ((const SvNumberedFile *)a)->number, y = ((const SvNumberedFile *)b)->number;
-    return (x > y) - (x < y);
-}
-
-SvNumberedFiles sv_numbered_files(const char *directory, const char *folder) {
-    SvNumberedFiles files = {0};
-    DIR *listing = opendir(sv_path("%s/%s", directory, folder).text);
-    if (!listing)
-        return files;
-    for (struct dirent *entry; (entry = readdir(listing));) {
-        const char *name = entry->d_name;
-        int digits = (int)strspn(name, "0123456789");
-        bool whole = strcmp(name + digits, ".h5") == 0;
-        if (digits >= 6 && digits <= 18 &&
-            (whole || strcmp(name + digits, ".h5" SV_PARTIAL_SUFFIX) == 0))
-            SV_PUSH(files, (SvNumberedFile){strtoll(name, NULL, 10), digits, whole});
-    }
-    closedir(listing);
-    if (files.count > 0)
-        qsort(files.items, files.count, sizeof *files.items, compare_numbers);
-    return files;
-}
-
-// Visits all but the whole files from `first` to `last`. The highest come first, so that a removal
-// that is cut short leaves no gap.
-static SvStatus visit_numbered(const char *directory, const char *folder, SvGlobal first,
-                               SvGlobal last, Visitor *visit, SvError *error) {
-    SvNumberedFiles files = sv_numbered_files(directory, folder);
-    SvStatus status = SV_OK;
-    for (size_t k = files.count; status == SV_OK && k > 0; k--) {
-        SvNumberedFile file = files.items[k - 1];
-        SvPath path = sv_path("%s/%s/%0*" PRId64 ".h5%s", directory, folder, file.digits,
-                              file.number, file.whole ? "" : SV_PARTIAL_SUFFIX);
-        if (!file.whole || file.number < first || file.number > last)
-            status = visit(path.text, error);
-    }
-    free(files.items);
-    return status;
-}
-
-static SvStatus visit_slices(const SvRunDirectory *directory, Visitor *visit, SvError *error) {
+static SvStatus visit_slices(const SvRunDirectory *directory, SvFileVisitor *visit,
+                             SvError *error) {
     SV_TRY(visit(inside(directory, SV_CUTS_FILE).text, error));
     SvPath folder;
     for (int slice = 0; exists((folder = sv_slice_folder(directory->path.text, slice)).text);
          slice++) {
-        SV_TRY(visit_numbered(folder.text, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
+        SV_TRY(
+            sv_visit_numbered_files(folder.text, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
         SV_TRY(visit(sv_path("%s/" SV_DETAIL_FILE, folder.text).text, error));
         SV_TRY(visit(sv_path("%s/" SV_STEPS_FILE, folder.text).text, error));
     }
@@ -95,14 +40,15 @@ static SvStatus visit_slices(const SvRunDirectory *directory, Visitor *visit, Sv
 
 // Visits each name that a run's results may have, whether or not a file has it. The checkpoints
 // come first, since they vouch for the rest.
-static SvStatus visit_results(const SvRunDirectory *directory, Visitor *visit, SvError *error) {
+static SvStatus visit_results(const SvRunDirectory *directory, SvFileVisitor *visit,
+                              SvError *error) {
     const char *path = directory->path.text;
-    SV_TRY(visit_numbered(path, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
+    SV_TRY(sv_visit_numbered_files(path, SV_CHECKPOINT_FOLDER, 0, SV_NONE, visit, error));
     SV_TRY(visit_slices(directory, visit, error));
     for (int surface = 0; surface < SV_SURFACE_COUNT; surface++) {
         SvSurfaceNames names = sv_surface_names(surface);
         SV_TRY(visit(inside(directory, names.index).text, error));
-        SV_TRY(visit_numbered(path, names.folder, 0, SV_NONE, visit, error));
+        SV_TRY(sv_visit_numbered_files(path, names.folder, 0, SV_NONE, visit, error));
     }
     SV_TRY(visit(inside(directory, SV_MESH_FILE).text, error));
     SV_TRY(visit(inside(directory, SV_OWNERS_FILE).text, error));
@@ -116,18 +62,6 @@ static SvStatus refuse_if_present(const char *path, SvError *error) {
                    "%s would be replaced, but is not part of an earlier run, so even --overwrite "
                    "leaves it alone; move it, or choose another output directory",
                    path);
-}
-
-static SvStatus remove_if_present(const char *path, SvError *error) {
-    if (unlink(path) == 0 || errno == ENOENT)
-        return SV_OK;
-    return sv_fail(error, SV_FAILED, "cannot remove the earlier run's %s: %s; remove it by hand",
-                   path, strerror(errno));
-}
-
-SvStatus sv_keep_numbered_files(const char *directory, const char *folder, SvGlobal first,
-                                SvGlobal last, SvError *error) {
-    return visit_numbered(directory, folder, first, last, remove_if_present, error);
 }
 
 static SvContents read_contents(const SvRunDirectory *directory) {
@@ -257,7 +191,7 @@ SvStatus sv_run_directory_clear(const SvRunDirectory *directory, SvError *error)
     bool earlier_obstacles =
         exists(inside(directory, sv_surface_names(SV_SURFACE_OBSTACLES).index).text);
     bool earlier_slices = exists(inside(directory, SV_CUTS_FILE).text);
-    SV_TRY(visit_results(directory, remove_if_present, error));
+    SV_TRY(visit_results(directory, sv_remove_result, error));
     SvPath folder;
     for (int slice = 0;
          earlier_slices && exists((folder = sv_slice_folder(directory->path.text, slice)).text);

@@ -1,11 +1,11 @@
 #include "io/run_reader.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <hdf5.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#include "io/hdf5_access.h"
 
 // A dataset to read whole. Without `values`, it may have any number of rows and gets new memory.
 typedef struct Table {
@@ -21,14 +21,6 @@ static SvStatus refuse_damaged(const char *path, const char *name, SvError *erro
     return sv_fail(error, SV_BAD_INPUT,
                    "%s: '%s' is damaged, or belongs to another run; copy the file again", path,
                    name);
-}
-
-static bool read_attribute(hid_t file, const char *name, hid_t type, void *value) {
-    hid_t attribute = H5Aopen(file, name, H5P_DEFAULT), space = H5Aget_space(attribute);
-    bool read = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, type, value) >= 0;
-    H5Sclose(space);
-    H5Aclose(attribute);
-    return read;
 }
 
 static bool read_dataset(SvArena *arena, hid_t dataset, Table *table) {
@@ -51,13 +43,13 @@ static bool read_dataset(SvArena *arena, hid_t dataset, Table *table) {
 static SvStatus read_contents(SvArena *arena, hid_t file, const char *path, Table *table,
                               double *time, SvError *error) {
     int version = 0;
-    if (!read_attribute(file, "format_version", H5T_NATIVE_INT, &version))
+    if (!sv_read_attribute(file, "format_version", H5T_NATIVE_INT, &version))
         return refuse_damaged(path, "format_version", error);
     if (version > SV_FORMAT_VERSION)
         return sv_fail(error, SV_BAD_INPUT,
                        "%s has format version %d, and this program reads up to %d; update Selvedge",
                        path, version, SV_FORMAT_VERSION);
-    if (time && !(read_attribute(file, "time", H5T_NATIVE_DOUBLE, time) && isfinite(*time)))
+    if (time && !(sv_read_attribute(file, "time", H5T_NATIVE_DOUBLE, time) && isfinite(*time)))
         return refuse_damaged(path, "time", error);
     if (table->optional && H5Lexists(file, table->name, H5P_DEFAULT) == 0)
         return SV_OK;
@@ -76,10 +68,7 @@ static SvStatus read_table(SvArena *arena, const char *path, Table *table, doubl
                        strerror(errno));
     SvStatus status = SV_OK;
     H5E_BEGIN_TRY {
-        hid_t properties = H5Pcreate(H5P_FILE_ACCESS);
-#if H5_VERSION_GE(1, 10, 7)
-        H5Pset_file_locking(properties, false, true); // some cluster file systems refuse locks
-#endif
+        hid_t properties = sv_unlocked_access();
         hid_t file = H5Fopen(path, H5F_ACC_RDONLY, properties);
         status = file >= 0 ? read_contents(arena, file, path, table, time, error)
                            : sv_fail(error, SV_BAD_INPUT,
@@ -97,8 +86,7 @@ static SvPath inside(const SvRunReader *reader, const char *name) {
 
 static SvStatus read_positions(SvRunReader *reader, SvSurface surface, int frame, SvError *error) {
     SvMesh *mesh = &reader->meshes[surface];
-    SvPath path =
-        inside(reader, sv_path("%s/%06d.h5", sv_surface_names(surface).folder, frame).text);
+    SvPath path = inside(reader, sv_frame_name(surface, frame).text);
     Table table = {"positions", H5T_NATIVE_DOUBLE, 3, false, mesh->vertex_count, mesh->positions};
     double *time = surface == SV_SURFACE_CLOTH ? &reader->time : NULL;
     SV_TRY(read_table(&reader->arena, path.text, &table, time, error));
@@ -150,26 +138,23 @@ void sv_run_reader_close(SvRunReader *reader) {
     *reader = (SvRunReader){0};
 }
 
-// One more than the highest number in the folder.
-static int count_frames(const char *folder) {
-    DIR *listing = opendir(folder);
-    long count = 0;
-    if (!listing)
-        return 0;
-    for (struct dirent *entry; (entry = readdir(listing));) {
-        size_t digits = strspn(entry->d_name, "0123456789");
-        if (digits >= 6 && digits <= 9 && strcmp(entry->d_name + digits, ".h5") == 0)
-            count = SV_MAX(count, strtol(entry->d_name, NULL, 10) + 1);
-    }
-    closedir(listing);
-    return (int)count;
+// One more than the highest number in the surface's folder.
+static int count_frames(const SvRunReader *reader, SvSurface surface) {
+    enum { MOST_DIGITS = 9 }; // of an int
+    SvNumberedFiles files =
+        sv_numbered_files(reader->directory.text, sv_surface_names(surface).folder);
+    int count = 0;
+    for (size_t k = 0; k < files.count; k++)
+        if (files.items[k].whole && files.items[k].digits <= MOST_DIGITS)
+            count = (int)files.items[k].number + 1;
+    free(files.items);
+    return count;
 }
 
 void sv_run_reader_refresh(SvRunReader *reader) {
     for (int surface = 0; surface < SV_SURFACE_COUNT; surface++)
         if (reader->meshes[surface].positions)
-            reader->frame_counts[surface] =
-                count_frames(inside(reader, sv_surface_names(surface).folder).text);
+            reader->frame_counts[surface] = count_frames(reader, surface);
 }
 
 SvStatus sv_run_reader_seek(SvRunReader *reader, int frame, SvError *error) {
@@ -185,7 +170,7 @@ SvStatus sv_run_reader_seek(SvRunReader *reader, int frame, SvError *error) {
 const int32_t *sv_run_reader_owners(SvRunReader *reader) {
     Table table = {.name = "owners", .type = H5T_NATIVE_INT32, .columns = 1};
     SvError ignored;
-    if (read_table(&reader->arena, inside(reader, "owners.h5").text, &table, NULL, &ignored) !=
+    if (read_table(&reader->arena, inside(reader, SV_OWNERS_FILE).text, &table, NULL, &ignored) !=
         SV_OK)
         return NULL;
     return table.rows == reader->meshes[SV_SURFACE_CLOTH].vertex_count ? table.values : NULL;

@@ -3,7 +3,7 @@
 #ifndef SV_IO_RUN_READER_H
 #define SV_IO_RUN_READER_H
 
-#include "io/run_directory.h"
+#include "io/run_layout.h"
 #include "mesh/mesh.h"
 
 // Every failure is SV_BAD_INPUT.

@@ -8,12 +8,8 @@
 #include "io/array_file.h"
 #include "io/number.h"
 
-static SvPath frame_name(const SvSeries *series, int frame) {
-    return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, frame);
-}
-
 static SvPath frame_path(const SvSeries *series, int frame) {
-    return sv_path("%s/%s", series->directory, frame_name(series, frame).text);
+    return sv_path("%s/%s", series->directory, sv_frame_name(series->def.surface, frame).text);
 }
 
 SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
@@ -62,7 +58,7 @@ static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *
     SvSurfaceNames names = sv_surface_names(def->surface);
     SvRecord xml = {0}, positions = {0};
     add_data_item(&positions, def->vertex_count, "Float", def->double_precision ? 8 : 4,
-                  frame_name(series, frame).text, "positions");
+                  sv_frame_name(series->def.surface, frame).text, "positions");
     sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"%s\"/>\n",
                   names.folder, sv_number_text(time).text);
     sv_record_add(&xml,

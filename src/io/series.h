@@ -4,7 +4,7 @@
 
 #include <mpi.h>
 
-#include "io/run_directory.h"
+#include "io/run_layout.h"
 #include "mesh/mesh.h"
 
 typedef struct SvSeriesDef {

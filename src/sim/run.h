@@ -3,6 +3,7 @@
 #ifndef SV_SIM_RUN_H
 #define SV_SIM_RUN_H
 
+#include "io/run_directory.h"
 #include "sim/broadcast.h"
 #include "sim/lookout.h"
 #include "sim/progress.h"

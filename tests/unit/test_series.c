@@ -1,4 +1,5 @@
 // A cloth and an obstacle written by all ranks, and read back with HDF5.
+#include "io/run_directory.h"
 #include "unit.h"
 
 #include <hdf5.h>

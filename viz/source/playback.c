@@ -7,7 +7,7 @@ static const double USUAL_FPS = 25;
 
 static void read_scene(Playback *playback) {
     SvError error;
-    SvPath path = sv_path("%s/scene.yaml", playback->reader.directory.text);
+    SvPath path = sv_path("%s/" SV_SCENE_FILE, playback->reader.directory.text);
     if (sv_scene_read(path.text, 0, NULL, &playback->scene, &error) != SV_OK)
         fprintf(stderr, "selvedge-view: warning: planes, spheres and cylinders are left out: %s\n",
                 error.message);
