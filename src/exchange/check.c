@@ -5,6 +5,7 @@
 
 #include "base/machine.h"
 #include "exchange/check_sections.h"
+#include "io/json.h"
 #include "io/mesh_reader.h"
 #include "io/text.h"
 #include "mesh/refine.h"
@@ -26,25 +27,10 @@ typedef struct Totals {
     double obstacle_vertices;
 } Totals;
 
-// JSON must be UTF-8, which a path need not be.
-static json_t *json_text(const char *text) {
-    char *copy = strcpy(sv_allocate(strlen(text) + 1, 1), text); // NOLINT: it has just that size
-    for (char *at = copy; *at;) {
-        uint32_t character = 0;
-        int length = sv_utf8_decode(at, &character);
-        if (length == 0)
-            *at = '?';
-        at += length;
-    }
-    json_t *value = json_string(copy);
-    free(copy);
-    return value;
-}
-
 static void add_file(json_t *entry, const SvMeshFile *file, const SvPlacement *placement) {
-    json_object_set_new(entry, "mesh", json_text(file->path));
+    json_object_set_new(entry, "mesh", sv_json_text(file->path));
     sv_describe_mesh(entry, file, placement);
-    json_object_set_new(entry, "left_out", file->flaw ? json_text(file->flaw) : json_null());
+    json_object_set_new(entry, "left_out", file->flaw ? sv_json_text(file->flaw) : json_null());
 }
 
 static SvStatus add_garment(json_t *entry, const SvCloth *cloth, SvMeshSize *size, SvError *error) {
@@ -112,7 +98,7 @@ static SvStatus add_entries(json_t *report, const SvScene *scene, Totals *totals
     json_object_update_new(report, json_pack("{so so}", "cloths", cloths, "obstacles", obstacles));
     for (const SvCloth *cloth = scene->cloths; cloth < scene->cloths + scene->cloth_count;
          cloth++) {
-        json_t *entry = json_pack("{so}", "name", json_text(cloth->name));
+        json_t *entry = json_pack("{so}", "name", sv_json_text(cloth->name));
         json_array_append_new(cloths, entry);
         SV_TRY(blame(scene, cloth->source, add_cloth(entry, cloth, totals, error), error));
     }
@@ -203,7 +189,7 @@ SvStatus sv_check(const char *path, int override_count, const char *const *overr
     if (!scene && override_count > 0)
         return sv_fail(error, SV_BAD_INPUT, "--set changes a scene, and %s is not one", path);
     json_t *made = json_pack("{si so ss}", "format_version", SV_CHECK_FORMAT_VERSION, "input",
-                             json_text(path), "kind", scene ? "scene" : "mesh");
+                             sv_json_text(path), "kind", scene ? "scene" : "mesh");
     SvStatus status = scene ? check_scene(made, path, override_count, overrides, error)
                             : check_mesh(made, path, error);
     if (status == SV_OK)

@@ -3,6 +3,7 @@
 
 #include "base/index.h"
 #include "exchange/check.h"
+#include "io/json.h"
 
 enum { GROUPS_SHOWN = 8, PLACES_SHOWN = 10 };
 
@@ -21,14 +22,6 @@ static const struct {
     {"misoriented_edges", "edges between triangles that face opposite ways", NULL},
     {"flipped_triangles", "triangles that face against their piece", "a run turns them over"}};
 
-static double number(const json_t *object, const char *key) {
-    return json_number_value(json_object_get(object, key));
-}
-
-static const char *text(const json_t *object, const char *key) {
-    return json_string_value(json_object_get(object, key));
-}
-
 static double item(const json_t *array, size_t index) {
     return json_number_value(json_array_get(array, index));
 }
@@ -43,26 +36,26 @@ static void print_size(const json_t *mesh, FILE *out) {
                  *edge = json_object_get(mesh, "edge_length");
     const json_t *guesses = json_object_get(mesh, "likelier_units");
     fprintf(out, "  size: %.3g x %.3g x %.3g m; edges from %.3g to %.3g m, mean %.3g\n",
-            item(size, 0), item(size, 1), item(size, 2), number(edge, "min"), number(edge, "max"),
-            number(edge, "mean"));
+            item(size, 0), item(size, 1), item(size, 2), sv_json_number(edge, "min"),
+            sv_json_number(edge, "max"), sv_json_number(edge, "mean"));
     if (json_is_null(guesses))
         return;
     fputs("  ! unlikely for a garment or a body; ", out);
     for (size_t k = 0; k < json_array_size(guesses); k++)
         fprintf(out, "%s'units: %s' makes it %.3g m long", k ? ", and " : "",
-                text(json_array_get(guesses, k), "units"),
-                number(json_array_get(guesses, k), "length"));
+                sv_json_string(json_array_get(guesses, k), "units"),
+                sv_json_number(json_array_get(guesses, k), "length"));
     fputs(json_array_size(guesses) ? "\n" : "check units and scale\n", out);
 }
 
 static void print_faults(const json_t *mesh, bool is_cloth, FILE *out) {
     const json_t *all = json_object_get(mesh, "faults");
-    double seams = number(json_object_get(all, "split_seam_vertices"), "count");
+    double seams = sv_json_number(json_object_get(all, "split_seam_vertices"), "count");
     bool any = false;
     for (size_t f = 0; f < sizeof faults / sizeof *faults; f++) {
         const json_t *fault = json_object_get(all, faults[f].key);
         const json_t *first = json_array_get(json_object_get(fault, "examples"), 0);
-        double count = number(fault, "count");
+        double count = sv_json_number(fault, "count");
         if (count == 0 || (count == seams && strcmp(faults[f].key, "coincident_vertices") == 0))
             continue;
         any = true;
@@ -85,9 +78,10 @@ static void print_mesh(const json_t *mesh, bool is_cloth, FILE *out) {
     fprintf(out,
             "%s (%s)\n  vertices: %.0f, faces: %.0f, triangles: %.0f, pieces: %.0f, border edges: "
             "%.0f, UVs: %.0f\n",
-            text(mesh, "mesh"), text(mesh, "format"), number(mesh, "vertices"),
-            number(mesh, "faces"), number(mesh, "triangles"), number(mesh, "pieces"),
-            number(mesh, "border_edges"), number(mesh, "uvs"));
+            sv_json_string(mesh, "mesh"), sv_json_string(mesh, "format"),
+            sv_json_number(mesh, "vertices"), sv_json_number(mesh, "faces"),
+            sv_json_number(mesh, "triangles"), sv_json_number(mesh, "pieces"),
+            sv_json_number(mesh, "border_edges"), sv_json_number(mesh, "uvs"));
     for (size_t k = 0; k < SV_MIN(group_count, (size_t)GROUPS_SHOWN); k++)
         fprintf(out, "%s'%s'",
                 k ? ", " : "  groups: ", json_string_value(json_array_get(groups, k)));
@@ -96,59 +90,61 @@ static void print_mesh(const json_t *mesh, bool is_cloth, FILE *out) {
     fputs(group_count ? "\n" : "", out);
     print_size(mesh, out);
     print_faults(mesh, is_cloth, out);
-    if (is_cloth && number(mesh, "stitches") > 0)
-        fprintf(out, "  stitches: %.0f\n", number(mesh, "stitches"));
-    if (text(mesh, "left_out"))
-        fprintf(out, "  ! left out: %s\n", text(mesh, "left_out"));
+    if (is_cloth && sv_json_number(mesh, "stitches") > 0)
+        fprintf(out, "  stitches: %.0f\n", sv_json_number(mesh, "stitches"));
+    if (sv_json_string(mesh, "left_out"))
+        fprintf(out, "  ! left out: %s\n", sv_json_string(mesh, "left_out"));
 }
 
 static void print_entries(const json_t *report, FILE *out) {
     const json_t *entry = NULL;
     size_t k = 0;
     json_array_foreach(json_object_get(report, "cloths"), k, entry) {
-        if (strcmp(text(report, "kind"), "scene") == 0)
-            fprintf(out, "cloth '%s': ", text(entry, "name"));
-        if (text(entry, "mesh"))
+        if (strcmp(sv_json_string(report, "kind"), "scene") == 0)
+            fprintf(out, "cloth '%s': ", sv_json_string(entry, "name"));
+        if (sv_json_string(entry, "mesh"))
             print_mesh(entry, true, out);
         else
-            fprintf(out, "sheet\n  vertices: %.0f, triangles: %.0f\n", number(entry, "vertices"),
-                    number(entry, "triangles"));
-        if (number(entry, "refined_vertices") > number(entry, "vertices"))
-            fprintf(out, "  vertices after refine: %.0f\n", number(entry, "refined_vertices"));
+            fprintf(out, "sheet\n  vertices: %.0f, triangles: %.0f\n",
+                    sv_json_number(entry, "vertices"), sv_json_number(entry, "triangles"));
+        if (sv_json_number(entry, "refined_vertices") > sv_json_number(entry, "vertices"))
+            fprintf(out, "  vertices after refine: %.0f\n",
+                    sv_json_number(entry, "refined_vertices"));
     }
     json_array_foreach(json_object_get(report, "obstacles"), k, entry) {
         fprintf(out, "obstacle %zu: ", k);
-        if (text(entry, "mesh"))
+        if (sv_json_string(entry, "mesh"))
             print_mesh(entry, false, out);
         else
-            fprintf(out, "%s\n", text(entry, "shape"));
+            fprintf(out, "%s\n", sv_json_string(entry, "shape"));
     }
 }
 
 static void print_spot(const json_t *spot, const json_t *cloths, FILE *out) {
-    size_t cloth = (size_t)number(spot, "cloth"), other = (size_t)number(spot, "other_cloth");
-    fprintf(out, "  %.0f near ", number(spot, "count"));
+    size_t cloth = (size_t)sv_json_number(spot, "cloth"),
+           other = (size_t)sv_json_number(spot, "other_cloth");
+    fprintf(out, "  %.0f near ", sv_json_number(spot, "count"));
     print_place(spot, out);
-    fprintf(out, ": '%s' with ", text(json_array_get(cloths, cloth), "name"));
+    fprintf(out, ": '%s' with ", sv_json_string(json_array_get(cloths, cloth), "name"));
     if (json_object_get(spot, "obstacle"))
-        fprintf(out, "obstacle %.0f\n", number(spot, "obstacle"));
+        fprintf(out, "obstacle %.0f\n", sv_json_number(spot, "obstacle"));
     else if (other == cloth)
         fputs("itself\n", out);
     else
-        fprintf(out, "'%s'\n", text(json_array_get(cloths, other), "name"));
+        fprintf(out, "'%s'\n", sv_json_string(json_array_get(cloths, other), "name"));
 }
 
 static void print_crossings(const json_t *report, FILE *out) {
     const json_t *crossings = json_object_get(report, "crossings");
     const json_t *places = json_object_get(crossings, "places");
-    double count = number(crossings, "count");
+    double count = sv_json_number(crossings, "count");
     fprintf(out, "crossings%s: %.0f\n",
             json_is_true(json_object_get(crossings, "coarse")) ? " before refine, without pins"
                                                                : "",
             count);
     for (size_t k = 0; k < SV_MIN(json_array_size(places), (size_t)PLACES_SHOWN); k++) {
         print_spot(json_array_get(places, k), json_object_get(report, "cloths"), out);
-        count -= number(json_array_get(places, k), "count");
+        count -= sv_json_number(json_array_get(places, k), "count");
     }
     if (count > 0)
         fprintf(out, "  %.0f elsewhere\n", count);
@@ -158,7 +154,7 @@ static void print_crossings(const json_t *report, FILE *out) {
         fprintf(out,
                 "  ! a run cannot untangle them, and refuses to start; move the surfaces apart, or "
                 "set %s\n",
-                number(crossings, "self") == number(crossings, "count")
+                sv_json_number(crossings, "self") == sv_json_number(crossings, "count")
                     ? "contact.self to false"
                     : "contact.response to none");
 }
@@ -170,8 +166,9 @@ void sv_check_print(const json_t *report, FILE *out) {
     fprintf(out,
             "memory for %.0f vertices: about %.0f MiB on one rank, and %.0f MiB for each further "
             "rank; contacts add to it\n",
-            number(report, "vertices"), number(memory, "one_rank"), number(memory, "per_rank"));
-    if (number(memory, "one_rank") > number(memory, "available"))
+            sv_json_number(report, "vertices"), sv_json_number(memory, "one_rank"),
+            sv_json_number(memory, "per_rank"));
+    if (sv_json_number(memory, "one_rank") > sv_json_number(memory, "available"))
         fprintf(out, "  ! this machine has %.0f MiB; use several nodes, or fewer vertices\n",
-                number(memory, "available"));
+                sv_json_number(memory, "available"));
 }

@@ -5,8 +5,8 @@ add_library(sv_formats STATIC text.c number.c words.c mesh_file.c draft.c mesh_r
 target_link_libraries(sv_formats PUBLIC sv_mesh PRIVATE PkgConfig::JANSSON)
 
 # Free of MPI and HDF5 too, for the viewer.
-add_library(sv_files STATIC files.c page.c run_directory.c run_layout.c)
-target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON)
+add_library(sv_files STATIC files.c json.c page.c run_directory.c run_layout.c)
+target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON PRIVATE sv_formats)
 
 # The viewer compiles run_reader.c for itself, against a serial HDF5.
 if(BUILD_SIMULATOR)

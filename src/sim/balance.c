@@ -30,16 +30,13 @@ SvBalance sv_balance_gather(MPI_Comm comm, double owned_vertices, const SvTraffi
     return balance;
 }
 
-static json_t *spread_of(SvTimingRow row) {
-    return json_pack("{s:f, s:f, s:f}", "min", row.min, "mean", row.mean, "max", row.max);
-}
-
 void sv_balance_describe(const SvBalance *balance, json_t *summary) {
-    json_object_update_new(summary, json_pack("{s:i, s:{s:o, s:o, s:o}}", "nodes", balance->nodes,
-                                              "per_rank", "vertices", spread_of(balance->vertices),
-                                              "messages_sent", spread_of(balance->messages),
-                                              "bytes_sent", spread_of(balance->bytes)));
+    json_object_update_new(
+        summary, json_pack("{s:i, s:{s:o, s:o, s:o}}", "nodes", balance->nodes, "per_rank",
+                           "vertices", sv_timing_row_to_json(&balance->vertices), "messages_sent",
+                           sv_timing_row_to_json(&balance->messages), "bytes_sent",
+                           sv_timing_row_to_json(&balance->bytes)));
     if (balance->memory.max > 0)
         json_object_set_new(json_object_get(summary, "per_rank"), "peak_rss_mib",
-                            spread_of(balance->memory));
+                            sv_timing_row_to_json(&balance->memory));
 }

@@ -5,6 +5,7 @@
 
 #include "base/checksum.h"
 #include "io/checkpoint_file.h"
+#include "io/json.h"
 
 enum { MOST_ARRAYS = 4 + SV_MOST_CONSTRAINT_FIELDS };
 
@@ -135,10 +136,6 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
     return status;
 }
 
-static double number_in(const json_t *record, const char *key) {
-    return json_number_value(json_object_get(record, key));
-}
-
 static SvStatus refuse_change(const SvScene *scene, const char *path, const char *what,
                               SvError *error) {
     return sv_fail(error, SV_BAD_INPUT,
@@ -150,15 +147,15 @@ static SvStatus refuse_change(const SvScene *scene, const char *path, const char
 static SvStatus check_fit(const SvSimulation *simulation, const char *path, const json_t *record,
                           SvError *error) {
     const SvScene *scene = simulation->system.scene;
-    const char *mesh = json_string_value(json_object_get(record, "mesh"));
+    const char *mesh = sv_json_string(record, "mesh");
     SvPath own = fingerprint(simulation);
     if (!mesh || strcmp(mesh, own.text) != 0)
         return refuse_change(scene, path, "a mesh, or its placing,", error);
-    if (number_in(record, "fps") != scene->fps)
+    if (sv_json_number(record, "fps") != scene->fps)
         return refuse_change(scene, path, "fps", error);
     if (json_is_true(json_object_get(record, "double_precision")) != scene->double_output)
         return refuse_change(scene, path, "output.precision", error);
-    double time = number_in(record, "time");
+    double time = sv_json_number(record, "time");
     if (time > sv_scene_last_frame(scene) / scene->fps)
         return sv_fail(error, SV_BAD_INPUT,
                        "%s: the scene ends before %s, which is at t = %.6g s; raise its duration",
@@ -170,11 +167,12 @@ static SvStatus read_arrays(const SvSimulation *simulation, const SvCheckpointFi
                             SvCheckpoint *checkpoint, SvError *error) {
     SvShare vertices = sv_even_share(simulation->comm, simulation->subdomain.total_vertices);
     SvShare constraints =
-        sv_even_share(simulation->comm, (SvGlobal)number_in(file->record, "constraints"));
+        sv_even_share(simulation->comm, (SvGlobal)sv_json_number(file->record, "constraints"));
     checkpoint->x = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->v = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->constraints = sv_stored_constraints_create(&checkpoint->arena, constraints.count);
-    SvIndex dented = number_in(file->record, "dented_obstacles") > 0 ? count_dented(simulation) : 0;
+    SvIndex dented =
+        sv_json_number(file->record, "dented_obstacles") > 0 ? count_dented(simulation) : 0;
     checkpoint->dented = dented > 0 ? SV_NEW(&checkpoint->arena, SvVec3, dented) : NULL;
     Layout layout =
         lay_out(checkpoint, vertices, constraints, sv_even_share(simulation->comm, dented));
@@ -222,18 +220,18 @@ SvStatus sv_checkpoint_restore(SvSimulation *simulation, const SvCheckpoint *che
                                SvError *error) {
     const json_t *record = checkpoint->record;
     SvSystem *system = &simulation->system;
-    double time = simulation->state.time = number_in(record, "time");
+    double time = simulation->state.time = sv_json_number(record, "time");
     restore_arrays(simulation, checkpoint);
     for (const SvPaceField *field = SV_PACE_FIELDS; field->name; field++) {
         void *member = (char *)&simulation->pace + field->offset;
-        *(double *)member = number_in(json_object_get(record, "pace"), field->name);
+        *(double *)member = sv_json_number(json_object_get(record, "pace"), field->name);
     }
     double *caution = sv_linear_caution(system->solver);
     if (caution)
-        *caution = number_in(record, "caution");
+        *caution = sv_json_number(record, "caution");
 
     // The next step starts from the assembly with which the last one ended.
-    sv_simulation_adopt(simulation, number_in(record, "assembled_for"));
+    sv_simulation_adopt(simulation, sv_json_number(record, "assembled_for"));
 
     return sv_obstacles_restore(simulation->comm, &simulation->contact.obstacles, time,
                                 checkpoint->dented, error);

@@ -7,6 +7,7 @@
 
 #include "base/collective.h"
 #include "base/record.h"
+#include "io/json.h"
 #include "io/run_directory.h"
 #include "sim/timing.h"
 
@@ -103,11 +104,11 @@ SvStepLog sv_step_log_create(MPI_Comm comm, const json_t *totals) {
     const json_t *gap = json_object_get(totals, "smallest_gap");
     SvStepLog log = {.comm = comm,
                      .steps = json_integer_value(json_object_get(totals, "steps")),
-                     .most_contacts = json_number_value(json_object_get(totals, "most_contacts")),
+                     .most_contacts = sv_json_number(totals, "most_contacts"),
                      .smallest_gap = json_is_number(gap) ? json_number_value(gap) : INFINITY};
     for (int field = 0; field < FIELD_COUNT; field++)
         if (FIELDS[field].kind == COUNT)
-            log.totals[field] = json_number_value(json_object_get(totals, FIELDS[field].name));
+            log.totals[field] = sv_json_number(totals, FIELDS[field].name);
     return log;
 }
 

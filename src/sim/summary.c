@@ -3,20 +3,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "io/json.h"
 #include "io/run_directory.h"
 
 static const double MIB = 1 << 20;
-
-// JSON must be UTF-8, which a file name in a message need not be.
-static json_t *message_of(SvError error) {
-    json_t *text = json_string(error.message);
-    if (text)
-        return text;
-    for (char *byte = error.message; *byte; byte++)
-        if ((unsigned char)*byte >= 0x80)
-            *byte = '?';
-    return json_string(error.message);
-}
 
 static json_t *describe_meter(const SvMeter *meter) {
     return json_pack("{s:I, s:I, s:I, s:f}",                    //
@@ -34,7 +24,7 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
                                                                   : "failed";
     json_t *json = json_pack("{s:s}", "status", status);
     if (summary->failure)
-        json_object_set_new(json, "message", message_of(*summary->failure));
+        json_object_set_new(json, "message", sv_json_text(summary->failure->message));
     json_object_update_new(json, json_pack("{s:I, s:I, s:i, s:i, s:s, s:s, s:i, s:f}", //
                                            "vertices", (json_int_t)facts->vertices,    //
                                            "triangles", (json_int_t)facts->triangles,  //
@@ -85,7 +75,7 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
     json_t *totals = sv_step_log_totals(summary->log);
     SvGlobal steps = summary->log->steps;
     SvGlobal solves = json_integer_value(json_object_get(totals, "linear_solves"));
-    double iterations = json_number_value(json_object_get(totals, "cg_iterations"));
+    double iterations = sv_json_number(totals, "cg_iterations");
     SvGlobal substeps = json_integer_value(json_object_get(totals, "substeps"));
     json_decref(totals);
     printf("\n%" PRId64 " step%s, ", steps, plural(steps));

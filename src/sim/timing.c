@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/collective.h"
+#include "io/json.h"
 
 enum { SETUP, FIRST_STAGE, OUTPUT = FIRST_STAGE + SV_STAGE_COUNT, UNACCOUNTED, TOTAL };
 
@@ -27,7 +28,7 @@ SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total) {
     return timing;
 }
 
-static json_t *describe_row(const SvTimingRow *row) {
+json_t *sv_timing_row_to_json(const SvTimingRow *row) {
     return json_pack("{s:f, s:f, s:f}", "min", row->min, "mean", row->mean, "max", row->max);
 }
 
@@ -39,13 +40,13 @@ void sv_timing_describe(const SvTiming *timing, json_t *summary) {
                                   rows[TOTAL].max));
     json_t *stages = json_object();
     for (const SvTimingRow *row = rows + FIRST_STAGE; row < rows + OUTPUT; row++)
-        json_object_set_new(stages, row->name, describe_row(row));
+        json_object_set_new(stages, row->name, sv_timing_row_to_json(row));
     json_object_set_new(summary, "stages", stages);
-    json_object_set_new(summary, "contact_work", describe_row(&timing->contact));
+    json_object_set_new(summary, "contact_work", sv_timing_row_to_json(&timing->contact));
 }
 
 static double number_at(const json_t *object, const char *outer, const char *inner) {
-    return json_number_value(json_object_get(json_object_get(object, outer), inner));
+    return sv_json_number(json_object_get(object, outer), inner);
 }
 
 double sv_times_carry(SvTimes *times, const json_t *summary) {

@@ -30,6 +30,9 @@ typedef struct SvTiming {
 // Collective.
 SvTimingRow sv_timing_row(MPI_Comm comm, const char *name, double seconds);
 
+// A new object.
+json_t *sv_timing_row_to_json(const SvTimingRow *row);
+
 // `total` is this rank's time since the run began. Collective.
 SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total);
 

@@ -1,5 +1,6 @@
 #include "study/report.h"
 
+#include "io/json.h"
 #include "io/page.h"
 #include "study/plots.h"
 #include "study/tables.h"
@@ -119,8 +120,8 @@ static void put_prediction(FILE *out, const SvResultList *points, const SvResult
     const json_t *rates = json_object_get(predicted->summary, "rates");
     const json_t *levels = json_object_get(predicted->summary, "levels");
     fprintf(out, "<tr><td>%d</td>", predicted->trial.ranks);
-    put_cell(out, json_number_value(json_object_get(rates, "vertices")), 0);
-    put_cell(out, json_number_value(json_object_get(rates, "cores")), 0);
+    put_cell(out, sv_json_number(rates, "vertices"), 0);
+    put_cell(out, sv_json_number(rates, "cores"), 0);
     for (size_t k = 0; k < sizeof checked / sizeof *checked; k++)
         if (twin)
             put_error(out, predicted, twin, checked[k]);
@@ -129,15 +130,14 @@ static void put_prediction(FILE *out, const SvResultList *points, const SvResult
     fputs("<td class=\"note\">", out);
     for (size_t depth = 0; depth < json_array_size(levels); depth++) {
         const json_t *level = json_array_get(levels, depth);
-        fprintf(out, "%s%.0f&#160;(%.0f)", depth > 0 ? ", " : "",
-                json_number_value(json_object_get(level, "vertices")),
-                json_number_value(json_object_get(level, "ranks")));
+        fprintf(out, "%s%.0f&#160;(%.0f)", depth > 0 ? ", " : "", sv_json_number(level, "vertices"),
+                sv_json_number(level, "ranks"));
     }
     fputs("</td></tr>\n", out);
 }
 
 static void put_method(FILE *out, const SvResult *predicted) {
-    const char *network = json_string_value(json_object_get(predicted->summary, "network"));
+    const char *network = sv_json_string(predicted->summary, "network");
     fputs("<h2>Predictions</h2>\n<p>These points were <strong>not measured</strong>. The mesh was "
           "partitioned for each, and the work and messages of every level were replayed in "
           "SimGrid, with measured kernel rates, on a modelled cluster: ",

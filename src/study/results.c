@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/json.h"
 #include "io/text.h"
 
 #define MESSAGE_MARK "selvedge: "
@@ -52,7 +53,7 @@ static double number(const json_t *object, const char *key) {
 }
 
 static bool says(const json_t *object, const char *key, const char *word) {
-    const char *value = json_string_value(json_object_get(object, key));
+    const char *value = sv_json_string(object, key);
     return value && strcmp(value, word) == 0;
 }
 

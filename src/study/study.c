@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "io/json.h"
 #include "study/resize.h"
 
 #define PLAN_FILE "study.json"
@@ -80,12 +81,8 @@ SvStatus sv_study_write_json(const char *path, json_t *fields, SvError *error) {
     json_t *whole = json_pack("{s:s, s:s, s:i}", "program", PROGRAM, "version", SV_VERSION,
                               "format_version", SV_STUDY_VERSION);
     json_object_update_new(whole, fields);
-    char *text = json_dumps(whole, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
+    SvStatus status = sv_write_json(path, whole, JSON_INDENT(2) | JSON_REAL_PRECISION(12), error);
     json_decref(whole);
-    if (!text)
-        sv_fatal("out of memory while writing %s", path);
-    SvStatus status = sv_write_file(path, text, error);
-    free(text);
     return status;
 }
 
@@ -186,12 +183,11 @@ static bool plan_from_json(json_t *plan, SvStudy *study) {
                     "bandwidth", &network->bandwidth, "rehearsal_limit", &study->rehearsal_limit,
                     "subject", "weak", &weak, "petsc_options", &options) != 0)
         return false;
-    const char *title = json_string_value(json_object_get(plan, "title"));
+    const char *title = sv_json_string(plan, "title");
     study->title = sv_arena_string(&study->arena, title ? title : "a scene");
     study->weak = weak;
     json_unpack(plan, "{s:{s?i}}", "subject", "time_slices", &study->time_slices);
-    const char *device =
-        json_string_value(json_object_get(json_object_get(plan, "subject"), "device"));
+    const char *device = sv_json_string(json_object_get(plan, "subject"), "device");
     study->device = device ? sv_arena_string(&study->arena, device) : NULL;
     for (size_t k = 0; k < json_array_size(options); k++) {
         const char *word = json_string_value(json_array_get(options, k));
@@ -207,7 +203,7 @@ static bool plan_from_json(json_t *plan, SvStudy *study) {
 // NULL unless the directory has a plan of ours.
 static json_t *read_plan(const char *directory) {
     json_t *plan = json_load_file(sv_path("%s/" PLAN_FILE, directory).text, 0, NULL);
-    const char *program = json_string_value(json_object_get(plan, "program"));
+    const char *program = sv_json_string(plan, "program");
     if (program && strcmp(program, PROGRAM) == 0)
         return plan;
     json_decref(plan);
@@ -270,10 +266,7 @@ static SvStatus write_scene(const SvStudy *study, const SvScene *scene, SvTrial 
 }
 
 SvStatus sv_study_make_folder(const SvStudy *study, const char *name, SvError *error) {
-    SvPath path = sv_study_path(study, name);
-    return mkdir(path.text, 0777) == 0 || errno == EEXIST
-               ? SV_OK
-               : sv_write_failure(path.text, errno, error);
+    return sv_make_folder(sv_study_path(study, name).text, error);
 }
 
 static SvStatus write_scenes(const SvStudy *study, const SvScene *scene, SvError *error) {

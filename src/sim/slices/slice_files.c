@@ -7,6 +7,7 @@
 
 #include "base/record.h"
 #include "io/checkpoint_file.h"
+#include "io/json.h"
 
 static SvPath plan_path(const char *directory) {
     return sv_path("%s/" SV_CUTS_FILE, directory);
@@ -18,11 +19,7 @@ SvStatus sv_write_cuts(const char *directory, int slices, const int *cuts, SvErr
         json_array_append_new(list, json_integer(cuts[j]));
     json_t *plan = json_pack("{s:i, s:i, s:o}", "format_version", SV_FORMAT_VERSION, "slices",
                              slices, "cuts", list);
-    char *text = json_dumps(plan, 0);
-    if (!text)
-        sv_fatal("out of memory while writing the cuts");
-    SvStatus status = sv_write_file(plan_path(directory).text, text, error);
-    free(text);
+    SvStatus status = sv_write_json(plan_path(directory).text, plan, 0, error);
     json_decref(plan);
     SV_TRY(status);
     SV_TRY(sv_sync(plan_path(directory).text, error));

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "io/json.h"
 #include "partition/survey.h"
 #include "sim/balance.h"
 #include "study/children.h"
@@ -59,8 +60,7 @@ static void extrapolate(Prediction *prediction) {
                    log(near[SV_VERTICES] / far[SV_VERTICES]);
     double growth = prediction->workload.levels.items->rows / near[SV_VERTICES];
     double per_solve = near[SV_CG_PER_SOLVE] * pow(growth, fmax(0, power));
-    double factorised =
-        json_number_value(json_object_get(prediction->largest->summary, "factorised_solves"));
+    double factorised = sv_json_number(prediction->largest->summary, "factorised_solves");
     prediction->tallies[2 * factorised > near[SV_SOLVES] ? SV_FACTORS : SV_SWEEPS] = (SvTally){
         near[SV_STEPS], near[SV_SOLVES], .iterations = round(per_solve * near[SV_SOLVES])};
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "io/json.h"
 #include "study/children.h"
 #include "study/predict/rehearsal.h"
 
@@ -129,7 +130,7 @@ static bool load(const char *path, SvRates *rates) {
     for (int smoothing = 0; sound && smoothing < SV_SMOOTHING_COUNT; smoothing++)
         for (int stage = 0; stage < SV_STAGE_COUNT; stage++)
             rates->seconds_per_byte[smoothing][stage] =
-                json_number_value(json_object_get(table, sv_phase_name(stage, smoothing).text));
+                sv_json_number(table, sv_phase_name(stage, smoothing).text);
     json_decref(json);
     return sound;
 }
