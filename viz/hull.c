@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "mesh/faults.h"
+
 // Point 2k is the furthest along axis k, and point 2k + 1 the furthest against it.
 static const SvVec3 AXES[HULL_POINTS / 2] = {
     {1, 0, 0}, {0, 1, 0},  {0, 0, 1}, {1, 1, 0},  {1, -1, 0}, {1, 0, 1},  {1, 0, -1},
@@ -19,14 +21,13 @@ void hull_add(Hull *hull, SvVec3 point) {
 }
 
 void hull_add_mesh(Hull *hull, const SvMesh *mesh, const Ball *limit) {
-    bool *used = sv_allocate((size_t)mesh->vertex_count, sizeof *used);
-    for (SvIndex t = 0; t < mesh->triangle_count; t++)
-        for (int k = 0; k < 3; k++)
-            used[mesh->triangles[t].v[k]] = true;
+    bool *unused = sv_allocate((size_t)mesh->vertex_count, sizeof *unused);
+    sv_mark_unused_vertices(mesh, unused);
     for (SvIndex i = 0; i < mesh->vertex_count; i++)
-        if (used[i] && (!limit || sv_distance(mesh->positions[i], limit->centre) <= limit->radius))
+        if (!unused[i] &&
+            (!limit || sv_distance(mesh->positions[i], limit->centre) <= limit->radius))
             hull_add(hull, mesh->positions[i]);
-    free(used);
+    free(unused);
 }
 
 double hull_reach(const Hull *hull, SvVec3 direction) {

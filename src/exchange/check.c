@@ -51,9 +51,7 @@ static json_t *json_count(double count) {
 }
 
 static SvStatus add_cloth(json_t *entry, const SvCloth *cloth, Totals *totals, SvError *error) {
-    double nx = cloth->sheet.vertices[0], nz = cloth->sheet.vertices[1];
-    SvMeshSize size = {.vertices = nx * nz, .triangles = 2 * (nx - 1) * (nz - 1)};
-    size.edges = size.vertices + size.triangles - 1;
+    SvMeshSize size = sv_sheet_size(cloth->sheet.vertices[0], cloth->sheet.vertices[1]);
     if (cloth->mesh)
         SV_TRY(add_garment(entry, cloth, &size, error));
     else

@@ -1,6 +1,7 @@
 #include "exchange/check_sections.h"
 #include "mesh/bounds.h"
 #include "mesh/faults.h"
+#include "scene/schema.h"
 
 enum { EXAMPLES = 5 };
 
@@ -82,22 +83,18 @@ static void add_faults(const Survey *survey, SvArena *scratch) {
 
 // Null for a likely length. Otherwise the units that would make it likely, the likeliest first.
 static json_t *guess_units(double length, const SvPlacement *placement) {
-    static const struct {
-        const char *name;
-        double metres;
-    } units[] = {{"m", 1}, {"dm", 0.1}, {"cm", 0.01}, {"mm", 0.001}, {"in", 0.0254}};
     if (length >= shortest_likely && length <= longest_likely)
         return json_null();
     json_t *guesses = json_array();
     double best = INFINITY;
-    for (size_t u = 0; u < sizeof units / sizeof *units; u++) {
-        double changed = length / placement->unit * units[u].metres;
+    for (const SvChoice *unit = SV_UNITS; unit->name; unit++) {
+        double changed = length / placement->unit * unit->value;
         // Inches are rarer than the metric unit beside them.
-        double distance = units[u].name[0] == 'i' ? INFINITY : fabs(log(changed));
+        double distance = unit->name[0] == 'i' ? INFINITY : fabs(log(changed));
         if (changed < 4 * shortest_likely || changed > longest_likely)
             continue;
         json_array_insert_new(guesses, distance < best ? 0 : json_array_size(guesses),
-                              json_pack("{ss sf}", "units", units[u].name, "length", changed));
+                              json_pack("{ss sf}", "units", unit->name, "length", changed));
         best = fmin(best, distance);
     }
     return guesses;

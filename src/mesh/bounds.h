@@ -14,8 +14,8 @@ static inline SvBounds sv_bounds_of(const SvVec3 *points, SvIndex count) {
     SvVec3 low = points[0], high = low;
     for (SvIndex i = 1; i < count; i++) {
         SvVec3 x = points[i];
-        low = (SvVec3){fmin(low.x, x.x), fmin(low.y, x.y), fmin(low.z, x.z)};
-        high = (SvVec3){fmax(high.x, x.x), fmax(high.y, x.y), fmax(high.z, x.z)};
+        low = (SvVec3){SV_MIN(low.x, x.x), SV_MIN(low.y, x.y), SV_MIN(low.z, x.z)};
+        high = (SvVec3){SV_MAX(high.x, x.x), SV_MAX(high.y, x.y), SV_MAX(high.z, x.z)};
     }
     return (SvBounds){low, high};
 }

@@ -26,10 +26,10 @@ SvGraph sv_vertex_neighbours(SvArena *arena, const SvMesh *mesh);
 // For a graph that has each edge both ways.
 bool sv_are_neighbours(const SvGraph *graph, SvIndex a, SvIndex b);
 
-// Sets of indices as a forest, in which each `parent` is the index itself or a lower one.
+// Sets of indices as a forest, in which a root is its own `parent`.
 SvIndex sv_root_of(SvIndex *parent, SvIndex i);
 
-// Returns whether they were two sets.
+// The lower root leads. Returns whether they were two sets.
 bool sv_unite(SvIndex *parent, SvIndex a, SvIndex b);
 
 #endif

@@ -38,6 +38,10 @@ SvIndex sv_count_edges(const SvMesh *mesh) {
     return count;
 }
 
+SvMeshSize sv_sheet_size(double nx, double nz) {
+    return (SvMeshSize){nx * nz, 3 * nx * nz - 2 * (nx + nz) + 1, 2 * (nx - 1) * (nz - 1)};
+}
+
 SvMeshSize sv_refined_size(SvMeshSize size, int times) {
     for (int i = 0; i < times; i++)
         size = (SvMeshSize){size.vertices + size.edges, 2 * size.edges + 3 * size.triangles,

@@ -23,6 +23,9 @@ typedef struct SvMeshSize {
 
 SvIndex sv_count_edges(const SvMesh *mesh);
 
+// Of a sheet of nx by nz vertices.
+SvMeshSize sv_sheet_size(double nx, double nz);
+
 // Exact, except that it is an upper bound if two triangles have the same three vertices.
 SvMeshSize sv_refined_size(SvMeshSize size, int times);
 

@@ -34,15 +34,15 @@ enum { FORMAT_VERSION = 1, LAST_FRAME_LIMIT = 999999, STEP_LIMIT = 1000000000 };
 // The last arguments go into each key.
 // clang-format off
 #define PLACEMENT_KEYS(Record, ...)                                                                \
-    {KEY("units", SV_KEY_REAL, Record, placement.unit), .choices = units, __VA_ARGS__},            \
+    {KEY("units", SV_KEY_REAL, Record, placement.unit), .choices = SV_UNITS, __VA_ARGS__},         \
     {KEY("up", SV_KEY_FLAG, Record, placement.z_up), .choices = up_axes, __VA_ARGS__},             \
     {REAL("scale", Record, placement.scale, 1e-9, 1e9, NULL), __VA_ARGS__},                        \
     {VECTOR("rotate", Record, placement.rotate, 1e9, "degrees"), __VA_ARGS__},                     \
     {VECTOR("translate", Record, placement.translate, FAR, "m"), __VA_ARGS__}
 // clang-format on
 
-static const SvChoice units[] = {{"m", 1},      {"dm", 0.1},    {"cm", 0.01},
-                                 {"mm", 0.001}, {"in", 0.0254}, {0}};
+const SvChoice SV_UNITS[] = {{"m", 1},      {"dm", 0.1},    {"cm", 0.01},
+                             {"mm", 0.001}, {"in", 0.0254}, {0}};
 static const SvChoice truths[] = {{"true", true},
                                   {"false", false},
                                   {"yes", true},

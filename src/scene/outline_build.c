@@ -31,8 +31,7 @@ static SvStatus check_vertices(const SvCloth *cloth, double total, SvIndex verte
 // Reads the cloth's file, if it has one, and adds its size after refinement to `total`.
 static SvStatus measure(const SvCloth *cloth, SvIndex vertex_limit, SvGarment *garment,
                         SvMeshSize *total, SvError *error) {
-    double nx = cloth->sheet.vertices[0], nz = cloth->sheet.vertices[1];
-    SvMeshSize size = {nx * nz, 3 * nx * nz - 2 * (nx + nz) + 1, 2 * (nx - 1) * (nz - 1)};
+    SvMeshSize size = sv_sheet_size(cloth->sheet.vertices[0], cloth->sheet.vertices[1]);
     if (cloth->mesh) {
         SV_TRY(sv_at_source(cloth->source, sv_garment_load(cloth, garment, error), error));
         const SvMesh *mesh = &garment->mending.mesh;

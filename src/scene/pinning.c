@@ -78,7 +78,7 @@ void sv_mark_pinned(const SvCloth *cloth, const SvSwatch *swatch, bool *pinned) 
         for (size_t k = 0; pin->selector == SV_SELECT_VERTICES && k < pin->vertex_count; k++) {
             SvGlobal i = pin->vertices[k];
             if (i < swatch->mesh.vertex_count)
-                pinned[i - (swatch->follows ? swatch->follows[i] : 0)] = true;
+                pinned[sv_swatch_leader(swatch, (SvIndex)i)] = true;
         }
         for (SvIndex i = 0; pin->selector == SV_SELECT_BOX && i < swatch->mesh.vertex_count; i++)
             pinned[i] |= encloses(pin, swatch->mesh.positions[i]);
@@ -119,9 +119,9 @@ static SvNumberText to_micrometres(double metres) {
     return sv_number_text(round(metres * 1e6) / 1e6 + 0.0);
 }
 
-static SvStatus refuse_empty_box(const SvCloth *cloth, const SvPin *pin, const SvVec3 span[2],
+static SvStatus refuse_empty_box(const SvCloth *cloth, const SvPin *pin, SvBounds span,
                                  SvError *error) {
-    SvVec3 low = span[0], high = span[1];
+    SvVec3 low = span.low, high = span.high;
     return sv_fail(error, SV_BAD_INPUT,
                    "%s: the pin's box holds no vertex of '%s', which once placed spans [[%s, %s, "
                    "%s], [%s, %s, %s]]; move or widen the box",

@@ -64,6 +64,9 @@ struct SvSection {
     bool (*is_present)(const void *record);
 };
 
+// The units of length that a mesh may be in, in metres. Ends with a NULL name.
+extern const SvChoice SV_UNITS[];
+
 // The keys of SvScene, and the values of those that a file leaves out.
 const SvSection *sv_scene_section(void);
 

@@ -2,17 +2,6 @@
 
 #include "scene/motion.h"
 
-static void find_span(const SvMesh *mesh, SvVec3 span[2]) {
-    SvVec3 low = mesh->positions[0], high = low;
-    for (SvIndex i = 1; i < mesh->vertex_count; i++) {
-        SvVec3 x = mesh->positions[i];
-        low = (SvVec3){SV_MIN(low.x, x.x), SV_MIN(low.y, x.y), SV_MIN(low.z, x.z)};
-        high = (SvVec3){SV_MAX(high.x, x.x), SV_MAX(high.y, x.y), SV_MAX(high.z, x.z)};
-    }
-    span[0] = low;
-    span[1] = high;
-}
-
 static SvGlobal *count_up(SvArena *arena, SvIndex count) {
     SvGlobal *numbers = SV_NEW(arena, SvGlobal, count);
     for (SvIndex k = 0; k < count; k++)
@@ -54,7 +43,7 @@ SvSketch sv_sketch_of_mesh(SvSwatch swatch, int refinements, double largest_cell
                                   .input_vertices = mesh->vertex_count,
                                   .triangles = (SvGlobal)mesh->triangle_count << 2 * refinements},
                        .swatch = swatch};
-    find_span(mesh, sketch.growth.span);
+    sketch.growth.span = sv_bounds_of(mesh->positions, mesh->vertex_count);
     found_cells(&sketch);
     while (count_cells(&sketch) > largest_cell && sketch.growth.refinements > 0) {
         sv_sketch_refine_alone(&sketch);
@@ -91,7 +80,7 @@ SvSketch sv_sketch_of_tiles(const SvCloth *cloth, SvSwatch tiles, const SvIndex 
                                   .triangles = 2 * (nx - 1) * (nz - 1) << 2 * cloth->refine},
                        .swatch = tiles};
     SvGrowth *growth = &sketch.growth;
-    find_span(&tiles.mesh, growth->span);
+    growth->span = sv_bounds_of(tiles.mesh.positions, tiles.mesh.vertex_count);
     found_cells(&sketch);
     for (SvIndex tile = 0; tile < tiles.mesh.vertex_count; tile++) {
         sketch.cell_sizes[tile] = (SvIndex)(refined_width(cloth, growth, 0, tile % counts[0]) *

@@ -4,6 +4,7 @@
 #ifndef SV_SCENE_SKETCH_H
 #define SV_SCENE_SKETCH_H
 
+#include "mesh/bounds.h"
 #include "scene/scene.h"
 #include "scene/swatch.h"
 
@@ -14,7 +15,7 @@ typedef struct SvGrowth {
     SvGlobal present_vertices;    // before those
     SvGlobal input_vertices;      // before any refinement
     SvGlobal vertices, triangles; // when it is grown
-    SvVec3 span[2];               // the corners of its bounding box
+    SvBounds span;
 } SvGrowth;
 
 // The numbers in `input` and `triangle_input` count from the start of this cloth.

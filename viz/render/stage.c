@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "mesh/graph.h"
+#include "mesh/normals.h"
 #include "viz/render/palette.h"
 #include "viz/render/solids.h"
 
@@ -74,29 +76,10 @@ static void set_colour(uint8_t *bytes, uint32_t colour) {
         bytes[k] = (uint8_t)(colour >> (16 - 8 * k));
 }
 
-// Twice the area, along the normal.
-static SvVec3 area_vector(const SvMesh *mesh, SvTriangle triangle) {
-    SvVec3 corner = mesh->positions[triangle.v[0]];
-    return sv_cross(sv_sub(mesh->positions[triangle.v[1]], corner),
-                    sv_sub(mesh->positions[triangle.v[2]], corner));
-}
-
-// A face counts by its area.
-static SvVec3 *vertex_normals(SvArena *arena, const SvMesh *mesh) {
-    SvVec3 *normals = SV_NEW(arena, SvVec3, mesh->vertex_count);
-    for (SvIndex t = 0; t < mesh->triangle_count; t++) {
-        SvVec3 area = area_vector(mesh, mesh->triangles[t]);
-        for (int k = 0; k < 3; k++)
-            normals[mesh->triangles[t].v[k]] = sv_add(normals[mesh->triangles[t].v[k]], area);
-    }
-    for (SvIndex i = 0; i < mesh->vertex_count; i++)
-        normals[i] = sv_normalize(normals[i]);
-    return normals;
-}
-
 // With `creased`, a corner whose face is far from the vertex's normal gets a vertex of its own.
 static void add_mesh(Stage *stage, const SvMesh *mesh, bool creased) {
-    const SvVec3 *normals = vertex_normals(&stage->scratch, mesh);
+    SvVec3 *normals = SV_NEW(&stage->scratch, SvVec3, mesh->vertex_count);
+    sv_vertex_normals(mesh, mesh->positions, normals);
     SvIndex first = (SvIndex)stage->vertices.count;
     for (SvIndex i = 0; i < mesh->vertex_count; i++) {
         StageVertex vertex = {0};
@@ -106,7 +89,9 @@ static void add_mesh(Stage *stage, const SvMesh *mesh, bool creased) {
     }
     for (SvIndex t = 0; t < mesh->triangle_count; t++) {
         SvTriangle triangle = mesh->triangles[t];
-        SvVec3 face = creased ? sv_normalize(area_vector(mesh, triangle)) : (SvVec3){0};
+        SvVec3 x[3];
+        sv_corners(mesh, triangle, x);
+        SvVec3 face = creased ? sv_normalize(sv_area_vector(x[0], x[1], x[2])) : (SvVec3){0};
         for (int k = 0; k < 3; k++) {
             bool sharp = creased && sv_dot(face, normals[triangle.v[k]]) < CREASE_COSINE;
             triangle.v[k] += first;
@@ -118,12 +103,6 @@ static void add_mesh(Stage *stage, const SvMesh *mesh, bool creased) {
         }
         SV_PUSH(stage->triangles, triangle);
     }
-}
-
-static SvIndex find_root(SvIndex *parent, SvIndex i) {
-    while (parent[i] != i)
-        i = parent[i] = parent[parent[i]];
-    return i;
 }
 
 // Numbers the connected pieces in the order of the run's files, so that neither the partition nor
@@ -149,15 +128,15 @@ static const SvIndex *number_pieces(SvArena *arena, const SvSnapshot *snapshot) 
         parent[i] = i;
     for (SvIndex t = 0; t < mesh->triangle_count; t++)
         for (int k = 1; k < 3; k++) {
-            SvIndex a = find_root(parent, mesh->triangles[t].v[0]);
-            SvIndex b = find_root(parent, mesh->triangles[t].v[k]);
+            SvIndex a = sv_root_of(parent, mesh->triangles[t].v[0]);
+            SvIndex b = sv_root_of(parent, mesh->triangles[t].v[k]);
             bool a_leads = input_number(snapshot, a) < input_number(snapshot, b);
             parent[a_leads ? b : a] = a_leads ? a : b;
         }
     SV_LIST(Piece) pieces = {0};
     SvIndex *numbers = SV_NEW(arena, SvIndex, mesh->vertex_count);
     for (SvIndex t = 0; t < mesh->triangle_count; t++) {
-        SvIndex root = find_root(parent, mesh->triangles[t].v[0]);
+        SvIndex root = sv_root_of(parent, mesh->triangles[t].v[0]);
         if (numbers[root]++ == 0)
             SV_PUSH(pieces, (Piece){input_number(snapshot, root), root});
     }
@@ -166,7 +145,7 @@ static const SvIndex *number_pieces(SvArena *arena, const SvSnapshot *snapshot) 
     for (size_t p = 0; p < pieces.count; p++)
         numbers[pieces.items[p].root] = (SvIndex)p;
     for (SvIndex i = 0; i < mesh->vertex_count; i++)
-        numbers[i] = numbers[find_root(parent, i)];
+        numbers[i] = numbers[sv_root_of(parent, i)];
     free(pieces.items);
     return numbers;
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "mesh/faults.h"
+#include "scene/schema.h"
 
 // A texture is to scale if its typical edge is within this share of the garment's. Worn cloth is
 // stretched about as little.
@@ -30,7 +31,6 @@ static int compare_numbers(const void *a, const void *b) {
 
 // The unit of length in which the texture matches the garment, or 0.
 static double unit_of_texture(const SvCloth *cloth, const SvMeshFile *file) {
-    static const double units[] = {1, 0.1, 0.01, 0.001, 0.0254};
     SV_LIST(double) ratios = {0};
     SvVec3 flat[3], x[3];
     for (SvIndex t = 0; t < file->mesh.triangle_count; t++) {
@@ -43,8 +43,8 @@ static double unit_of_texture(const SvCloth *cloth, const SvMeshFile *file) {
     qsort(ratios.items, ratios.count, sizeof(double), compare_numbers);
     double median = ratios.items[ratios.count / 2];
     free(ratios.items);
-    for (size_t k = 0; k < 2 * sizeof units / sizeof *units; k++) {
-        double unit = units[k / 2] * (k % 2 ? 1 : cloth->placement.scale);
+    for (int k = 0; SV_UNITS[k / 2].name; k++) {
+        double unit = SV_UNITS[k / 2].value * (k % 2 ? 1 : cloth->placement.scale);
         if (fabs(median / unit - 1) <= SCALE_TOLERANCE)
             return unit;
     }
