@@ -28,10 +28,4 @@ SvStatus sv_run_program(const SvProgram *program, SvError *error);
 // Whether the PATH has it.
 bool sv_has_program(const char *name);
 
-// How many cores this process may use, each counted once whatever its hardware threads.
-int sv_usable_cores(void);
-
-// Ties this process to one of them, counted from 0.
-void sv_take_core(int core);
-
 #endif

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "batch/slurm.h"
+#include "study/affinity.h"
 #include "study/children.h"
 #include "study/results.h"
 
@@ -119,7 +120,7 @@ static SvStatus run_here(Launch *launch, SvTrial trial, SvError *error) {
     SV_PUSH(words, "--");
     add_words(&words, study->petsc_options.items, study->petsc_options.count);
     SV_PUSH(words, NULL);
-    bool crowded = trial.ranks * trial.threads > sv_usable_cores() && !getenv("SLURM_JOB_ID") &&
+    bool crowded = sv_trial_cores(trial) > sv_usable_cores() && !getenv("SLURM_JOB_ID") &&
                    launch->mpirun_options->count == 0;
     SvProgram program = {.words = words.items,
                          .defaults = crowded             ? environment

@@ -133,7 +133,7 @@ SvResult sv_result_read(const SvStudy *study, SvTrial trial) {
     SvResult result = {.trial = trial, .summary = json_load_file(path.text, 0, NULL)};
     for (int figure = 0; figure < SV_FIGURE_COUNT; figure++)
         result.of[figure] = NAN;
-    result.of[SV_CORES] = trial.ranks * trial.threads;
+    result.of[SV_CORES] = sv_trial_cores(trial);
     if (!says(result.summary, "status", trial.repeat > 0 ? "finished" : "predicted")) {
         read_log(study, &result);
         return result;

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "io/json.h"
+#include "study/plan.h"
 #include "study/resize.h"
 
 #define PLAN_FILE "study.json"
@@ -34,12 +35,8 @@ SvTrial sv_study_run(const SvStudy *study, int number) {
                      number / ranks / threads + 1};
 }
 
-static int cores_of(SvTrial trial) {
-    return trial.ranks * trial.threads;
-}
-
 double sv_study_growth(const SvStudy *study, SvTrial trial) {
-    return study->weak ? (double)cores_of(trial) / cores_of(sv_study_run(study, 0)) : 1;
+    return study->weak ? (double)sv_trial_cores(trial) / sv_trial_cores(sv_study_run(study, 0)) : 1;
 }
 
 SvPath sv_trial_folder(SvTrial trial) {
@@ -53,7 +50,7 @@ SvPath sv_trial_log(SvTrial trial) {
 }
 
 SvPath sv_trial_scene(const SvStudy *study, SvTrial trial) {
-    return study->weak ? sv_path(SCENES_FOLDER "/weak-%d.yaml", cores_of(trial))
+    return study->weak ? sv_path(SCENES_FOLDER "/weak-%d.yaml", sv_trial_cores(trial))
                        : sv_path(SCENES_FOLDER "/strong.yaml");
 }
 
@@ -126,78 +123,6 @@ SvStatus sv_study_withdraw(const SvStudy *study, SvError *error) {
     SV_TRY(
         move_files(sv_study_path(study, REPLACED_FOLDER).text, study->directory.path.text, error));
     return remove_tree(study, REPLACED_FOLDER, error);
-}
-
-static json_t *counts_to_json(const SvCounts *counts) {
-    json_t *list = json_array();
-    for (int k = 0; k < counts->count; k++)
-        json_array_append_new(list, json_integer(counts->of[k]));
-    return list;
-}
-
-static bool counts_from_json(const json_t *list, SvCounts *counts) {
-    size_t size = json_array_size(list);
-    counts->count = (int)SV_MIN(size, sizeof counts->of / sizeof *counts->of);
-    bool sound = json_is_array(list) && (size_t)counts->count == size;
-    for (int k = 0; k < counts->count; k++) {
-        json_int_t value = json_integer_value(json_array_get(list, (size_t)k));
-        sound &= value > 0 && value <= SV_MOST_STUDY_COUNT;
-        counts->of[k] = (int)value;
-    }
-    return sound;
-}
-
-// Runs can be compared if their "subject" is the same, and predictions if "prediction" is too.
-static json_t *plan_to_json(const SvStudy *study, const SvScene *scene) {
-    json_t *options = json_array();
-    for (size_t k = 0; k < study->petsc_options.count; k++)
-        json_array_append_new(options, json_string(study->petsc_options.items[k]));
-    char *yaml = sv_scene_to_yaml(scene);
-    const SvNetwork *network = &study->network;
-    json_t *plan =
-        json_pack("{s:o?, s:o, s:o, s:i, s:o, s:{s:i, s:f, s:f, s:i}, s:{s:b, s:i, s:o, s:s}}", //
-                  "title", json_string(study->title), "ranks", counts_to_json(&study->ranks),
-                  "threads", counts_to_json(&study->threads), "repeats", study->repeats, "predict",
-                  counts_to_json(&study->predicted), //
-                  "prediction", "node_cores", network->node_cores, "latency", network->latency,
-                  "bandwidth", network->bandwidth, "rehearsal_limit", study->rehearsal_limit, //
-                  "subject", "weak", study->weak, "first_cores",
-                  study->weak ? cores_of(sv_study_run(study, 0)) : 0, "petsc_options", options,
-                  "scene", yaml);
-    free(yaml);
-    if (study->device)
-        json_object_set_new(json_object_get(plan, "subject"), "device", json_string(study->device));
-    if (study->time_slices > 0)
-        json_object_set_new(json_object_get(plan, "subject"), "time_slices",
-                            json_integer(study->time_slices));
-    return plan;
-}
-
-static bool plan_from_json(json_t *plan, SvStudy *study) {
-    json_t *ranks, *threads, *predicted, *options;
-    SvNetwork *network = &study->network;
-    int weak;
-    if (json_unpack(plan, "{s:o, s:o, s:i, s:o, s:{s:i, s:F, s:F, s:i}, s:{s:b, s:o}}", "ranks",
-                    &ranks, "threads", &threads, "repeats", &study->repeats, "predict", &predicted,
-                    "prediction", "node_cores", &network->node_cores, "latency", &network->latency,
-                    "bandwidth", &network->bandwidth, "rehearsal_limit", &study->rehearsal_limit,
-                    "subject", "weak", &weak, "petsc_options", &options) != 0)
-        return false;
-    const char *title = sv_json_string(plan, "title");
-    study->title = sv_arena_string(&study->arena, title ? title : "a scene");
-    study->weak = weak;
-    json_unpack(plan, "{s:{s?i}}", "subject", "time_slices", &study->time_slices);
-    const char *device = sv_json_string(json_object_get(plan, "subject"), "device");
-    study->device = device ? sv_arena_string(&study->arena, device) : NULL;
-    for (size_t k = 0; k < json_array_size(options); k++) {
-        const char *word = json_string_value(json_array_get(options, k));
-        if (!word)
-            return false;
-        SV_PUSH(study->petsc_options, sv_arena_string(&study->arena, word));
-    }
-    return counts_from_json(ranks, &study->ranks) && counts_from_json(threads, &study->threads) &&
-           counts_from_json(predicted, &study->predicted) && network->node_cores >= 0 &&
-           study->repeats <= SV_MOST_REPEATS && sv_study_run_count(study) > 0;
 }
 
 // NULL unless the directory has a plan of ours.
@@ -284,7 +209,7 @@ static SvStatus write_scenes(const SvStudy *study, const SvScene *scene, SvError
 SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, SvIntent intent,
                         SvError *error) {
     SV_TRY(sv_run_directory_claim(&study->directory, path, SV_OVERWRITE, error));
-    json_t *plan = plan_to_json(study, scene), *earlier = read_plan(path);
+    json_t *plan = sv_plan_to_json(study, scene), *earlier = read_plan(path);
     study->resumed = earlier && intent == SV_RESUME;
     SvStatus status = make_way(study, plan, earlier, intent, error);
     if (status == SV_OK)
@@ -298,7 +223,7 @@ SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, 
 SvStatus sv_study_load(SvStudy *study, const char *path, SvError *error) {
     json_t *plan = read_plan(path);
     bool newer = json_integer_value(json_object_get(plan, "format_version")) > SV_STUDY_VERSION;
-    bool sound = plan && !newer && plan_from_json(plan, study);
+    bool sound = plan && !newer && sv_plan_from_json(plan, study);
     json_decref(plan);
     if (newer)
         return sv_fail(error, SV_BAD_INPUT,

@@ -53,6 +53,10 @@ typedef struct SvTrial {
     int ranks, threads, repeat;
 } SvTrial;
 
+static inline int sv_trial_cores(SvTrial trial) {
+    return trial.ranks * trial.threads;
+}
+
 // Locks the directory and writes the plan and each point's scene into it.
 SvStatus sv_study_begin(SvStudy *study, const char *path, const SvScene *scene, SvIntent intent,
                         SvError *error);

@@ -6,6 +6,7 @@
 #include "io/json.h"
 #include "partition/survey.h"
 #include "sim/balance.h"
+#include "study/affinity.h"
 #include "study/children.h"
 #include "study/predict/rates.h"
 #include "study/predict/rehearsal.h"

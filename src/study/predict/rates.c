@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "io/json.h"
+#include "study/affinity.h"
 #include "study/children.h"
 #include "study/predict/rehearsal.h"
 

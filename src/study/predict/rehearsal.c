@@ -1,6 +1,6 @@
 #include "study/predict/rehearsal.h"
 
-#include "study/children.h"
+#include "study/affinity.h"
 
 SvStatus sv_rehearsal_begin(const SvStudy *study, const SvScene *scene, int patches,
                             SvSimulation **simulation, SvError *error) {
