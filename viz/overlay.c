@@ -66,11 +66,11 @@ static int list_figures(const Overlay *overlay, Row *rows) {
         rows[count++] = row_of("CG iterations", grouped(step->cg_iterations));
         rows[count++] = row_of("contacts", grouped(step->contacts));
     }
-    rows[count++] = row_of("vertices", grouped(overlay->outline.total_vertices));
-    if (overlay->shown_vertices < overlay->outline.total_vertices)
+    rows[count++] = row_of("vertices", grouped(overlay->synopsis.total_vertices));
+    if (overlay->shown_vertices < overlay->synopsis.total_vertices)
         rows[count++] = row_of("shown", grouped(overlay->shown_vertices));
-    if (overlay->outline.rank_count > 0)
-        rows[count++] = row_of("ranks", grouped(overlay->outline.rank_count));
+    if (overlay->synopsis.rank_count > 0)
+        rows[count++] = row_of("ranks", grouped(overlay->synopsis.rank_count));
     if (overlay->status.frame_bytes > 0)
         rows[count++] =
             row_of("kB per frame", grouped((int64_t)(overlay->status.frame_bytes + 999) / 1000));
@@ -113,7 +113,7 @@ static Rect begin_legend(Canvas *canvas, const Overlay *overlay, const char *tit
 
 static void draw_rank_legend(Canvas *canvas, const Overlay *overlay) {
     enum { MOST_LISTED = 16, PER_COLUMN = 8 };
-    int ranks = overlay->outline.rank_count, listed = SV_MIN(ranks, MOST_LISTED);
+    int ranks = overlay->synopsis.rank_count, listed = SV_MIN(ranks, MOST_LISTED);
     SvPath note = ranks == 0       ? sv_path("not stored in this run")
                   : ranks > listed ? sv_path("and %s more", grouped(ranks - listed).text)
                                    : (SvPath){""};
@@ -152,7 +152,7 @@ Rect overlay_timeline(const Overlay *overlay) {
 
 static void draw_timeline(Canvas *canvas, const Overlay *overlay) {
     Rect bar = overlay_timeline(overlay), done = bar;
-    double duration = overlay->outline.duration;
+    double duration = overlay->synopsis.duration;
     done.width *= duration > 0 ? fmin(fmax(overlay->step.time / duration, 0), 1) : 1;
     uint32_t colour = MOODS[overlay->status.mood];
     canvas_panel(canvas, bar, 2, TRACK);

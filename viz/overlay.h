@@ -21,7 +21,7 @@ typedef struct Overlay {
     bool figures, help, interactive;
     Status status;
     bool has_cloth; // if not, the rest means nothing
-    SvOutline outline;
+    SvSynopsis synopsis;
     SvStepFacts step;
     SvIndex shown_vertices;
     Colouring colouring;

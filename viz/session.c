@@ -166,7 +166,7 @@ static bool look_at_files(Session *session, View *view) {
     Playback *playback = &session->playback;
     if (session->showing == SHOWING_STORED) {
         bool grown = playback_refresh(playback);
-        view->overlay.outline.duration = playback->snapshot.outline.duration;
+        view->overlay.synopsis.duration = playback->snapshot.synopsis.duration;
         return grown;
     }
     SvError ignored;
@@ -227,7 +227,7 @@ void session_follow(Session *session) {
 
 void session_change_detail(Session *session, View *view, int change) {
     int most = session->showing == SHOWING_STORED ? EVERY_VERTEX : SV_DETAIL_COUNT - 1;
-    session->detail = SV_MAX(SV_MIN(view->overlay.outline.detail + change, most), 0);
+    session->detail = SV_MAX(SV_MIN(view->overlay.synopsis.detail + change, most), 0);
     link_set_detail(session->link, session->detail);
     if (session->detail == EVERY_VERTEX)
         session_notify(session, "Showing every vertex");

@@ -60,7 +60,7 @@ void view_show(View *view, const SvSnapshot *snapshot) {
     tops[BY_STRAIN] = choose_top(tops[BY_STRAIN], snapshot->strain, count);
     tops[BY_SPEED] = choose_top(tops[BY_SPEED], snapshot->speed, count);
     view->overlay.has_cloth = true;
-    view->overlay.outline = snapshot->outline;
+    view->overlay.synopsis = snapshot->synopsis;
     view->overlay.step = snapshot->step;
     view->overlay.shown_vertices = count;
 }
@@ -88,7 +88,7 @@ SvStatus view_draw(View *view, SvError *error) {
     overlay->ramp_top = shot.ramp_top;
     overlay->width = shot.width / view->pixels_per_point;
     overlay->height = shot.height / view->pixels_per_point;
-    if (shot.colouring == BY_RANK && overlay->outline.rank_count == 0)
+    if (shot.colouring == BY_RANK && overlay->synopsis.rank_count == 0)
         shot.colouring = BY_FABRIC;
     SV_TRY(renderer_draw(view->renderer, &view->stage, &shot, error));
     overlay_draw(view->canvas, overlay);

@@ -148,7 +148,7 @@ static void scrub(Window *window) {
     const Overlay *overlay = &window->view.overlay;
     Rect bar = overlay_timeline(overlay);
     double share = (window->scrub_x - bar.x) / bar.width;
-    session_seek(window->session, &window->view, share * overlay->outline.duration, 0);
+    session_seek(window->session, &window->view, share * overlay->synopsis.duration, 0);
     window->scrub_x = NAN;
     window->outdated = true;
 }

@@ -5,19 +5,19 @@
 #include "io/draft.h"
 #include "io/text.h"
 
-SvStatus sv_obj_parse(SvWords *words, SvDraft *draft);
+SvStatus sv_obj_parse(SvWordReader *words, SvDraft *draft);
 
 // The `is` functions go by the content alone.
-bool sv_is_off(SvWords words);
-SvStatus sv_off_parse(SvWords *words, SvDraft *draft);
+bool sv_is_off(SvWordReader words);
+SvStatus sv_off_parse(SvWordReader *words, SvDraft *draft);
 
-bool sv_is_text_ply(SvWords words);
-SvStatus sv_text_ply_parse(SvWords *words, SvDraft *draft);
+bool sv_is_text_ply(SvWordReader words);
+SvStatus sv_text_ply_parse(SvWordReader *words, SvDraft *draft);
 bool sv_is_binary_ply(SvContent bytes);
 SvStatus sv_binary_ply_parse(SvContent bytes, SvDraft *draft, SvError *error);
 
-bool sv_is_text_stl(SvWords words);
-SvStatus sv_text_stl_parse(SvWords *words, SvDraft *draft);
+bool sv_is_text_stl(SvWordReader words);
+SvStatus sv_text_stl_parse(SvWordReader *words, SvDraft *draft);
 bool sv_is_binary_stl(SvContent bytes);
 SvStatus sv_binary_stl_parse(SvContent bytes, SvDraft *draft, SvError *error);
 

@@ -10,8 +10,8 @@ enum { FILE_LIMIT_MIB = 2047 };
 
 typedef struct Format {
     const char *name, *extension;
-    bool (*is_text)(SvWords words);
-    SvStatus (*parse_text)(SvWords *words, SvDraft *draft);
+    bool (*is_text)(SvWordReader words);
+    SvStatus (*parse_text)(SvWordReader *words, SvDraft *draft);
     bool (*is_binary)(SvContent bytes);
     SvStatus (*parse_binary)(SvContent bytes, SvDraft *draft, SvError *error);
 } Format;
@@ -37,7 +37,7 @@ bool sv_has_mesh_extension(const char *path) {
     return named_format(path) != NULL;
 }
 
-static const Format *text_format(SvWords words) {
+static const Format *text_format(SvWordReader words) {
     for (int f = 0; f < FORMAT_COUNT; f++)
         if (formats[f].is_text && formats[f].is_text(words))
             return &formats[f];
@@ -81,7 +81,7 @@ static SvStatus parse(SvContent *bytes, SvDraft *draft, long *last_line, SvError
         return named_format(file->path) == &formats[STL] ? sv_binary_stl_parse(*bytes, draft, error)
                                                          : SV_BAD_INPUT;
     }
-    SvWords words = {.path = file->path, .error = error, .at = (const char *)bytes->data};
+    SvWordReader words = {.path = file->path, .error = error, .at = (const char *)bytes->data};
     const Format *format = text_format(words);
     file->format = format->name;
     SvStatus status = format->parse_text(&words, draft);

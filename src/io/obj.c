@@ -4,7 +4,7 @@
 #include "mesh/polygon.h"
 
 typedef struct Parser {
-    SvWords *words;
+    SvWordReader *words;
     SvDraft *draft;
     bool grouped; // since the last face
     SvIndex seams;
@@ -23,7 +23,7 @@ static SvStatus parse_vertex(Parser *parser) {
 // The mesh is of use without the record, so its fault is only noted.
 static void pass_over(Parser *parser, const char *cause) {
     SvError flaw;
-    SvWords words = *parser->words;
+    SvWordReader words = *parser->words;
     words.error = &flaw;
     if (parser->draft->file->flaw)
         return;
@@ -35,7 +35,7 @@ static void pass_over(Parser *parser, const char *cause) {
 }
 
 static void parse_uv(Parser *parser) {
-    SvWords *words = parser->words;
+    SvWordReader *words = parser->words;
     SvUv uv = {0, 0};
     if (!sv_take_number(words, &uv.u) || (sv_next_word(words) && !sv_take_number(words, &uv.v))) {
         pass_over(parser, sv_next_word(words) ? NULL : "a texture coordinate needs a number");
@@ -66,7 +66,7 @@ static SvIndex uv_index(int64_t written, size_t count) {
 
 // Reads v, v/vt, v//vn or v/vt/vn. `fields` gets the number of indices in it.
 static SvStatus parse_corner(Parser *parser, SvIndex *vertex, SvIndex *uv, int *fields) {
-    SvWords *words = parser->words;
+    SvWordReader *words = parser->words;
     int64_t index = 0, others[2] = {0, 0};
     const char *end = sv_parse_integer(words->at, &index);
     *fields = 1;
@@ -94,7 +94,7 @@ static SvStatus parse_corner(Parser *parser, SvIndex *vertex, SvIndex *uv, int *
 }
 
 static SvStatus parse_face(Parser *parser) {
-    SvWords *words = parser->words;
+    SvWordReader *words = parser->words;
     SvIndex vertices[SV_POLYGON_LIMIT], uvs[SV_POLYGON_LIMIT];
     int size = 0, fields = 0, fields_before = 0;
     for (; sv_next_word(words); size++) {
@@ -113,7 +113,7 @@ static SvStatus parse_face(Parser *parser) {
 }
 
 static SvStatus parse_record(Parser *parser) {
-    SvWords *words = parser->words;
+    SvWordReader *words = parser->words;
     SvFaceNames *names = &parser->draft->names;
     SvArena *arena = &parser->draft->file->arena;
     if (sv_take_keyword(words, "v"))
@@ -142,7 +142,7 @@ static SvStatus parse_record(Parser *parser) {
     return SV_OK;
 }
 
-SvStatus sv_obj_parse(SvWords *words, SvDraft *draft) {
+SvStatus sv_obj_parse(SvWordReader *words, SvDraft *draft) {
     Parser parser = {.words = words, .draft = draft};
     while (sv_next_record(words))
         SV_TRY(parse_record(&parser));

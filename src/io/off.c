@@ -15,7 +15,7 @@ static bool take_prefix(const char **at, const char *lower_case) {
 }
 
 // [ST][C][N][4][n]OFF. ModelNet's files have no space between it and the counts.
-static bool take_keyword(SvWords *words, Header *header) {
+static bool take_keyword(SvWordReader *words, Header *header) {
     const char *at = words->at;
     Header found = {.textured = take_prefix(&at, "st")};
     while (take_prefix(&at, "c") || take_prefix(&at, "n"))
@@ -28,14 +28,14 @@ static bool take_keyword(SvWords *words, Header *header) {
     return true;
 }
 
-bool sv_is_off(SvWords words) {
+bool sv_is_off(SvWordReader words) {
     Header header;
     return sv_next_record(&words) && take_keyword(&words, &header) &&
            (!sv_next_word(&words) || sv_is_digit(*words.at) || sv_take_any_case(&words, "binary"));
 }
 
 // The keyword is optional, and the count of edges is of no use.
-static SvStatus parse_header(SvWords *words, Header *header) {
+static SvStatus parse_header(SvWordReader *words, Header *header) {
     while (sv_next_record(words)) {
         if (take_keyword(words, header) &&
             (header->other_dimension || sv_take_any_case(words, "binary")))
@@ -52,7 +52,7 @@ static SvStatus parse_header(SvWords *words, Header *header) {
 }
 
 // A normal and a colour may follow the coordinates, and then come the texture coordinates.
-static SvStatus parse_vertex(SvWords *words, const Header *header, SvDraft *draft) {
+static SvStatus parse_vertex(SvWordReader *words, const Header *header, SvDraft *draft) {
     SvVec3 point;
     SV_TRY(sv_take_point(words, &point));
     SV_PUSH(draft->positions, point);
@@ -71,7 +71,7 @@ static SvStatus parse_vertex(SvWords *words, const Header *header, SvDraft *draf
 }
 
 // A colour may follow the corners. Points and lines are passed over.
-static SvStatus parse_face(SvWords *words, const Header *header, SvDraft *draft) {
+static SvStatus parse_face(SvWordReader *words, const Header *header, SvDraft *draft) {
     SvIndex vertices[SV_POLYGON_LIMIT];
     int64_t size = 0;
     if (!sv_take_integer(words, &size) || size < 1)
@@ -96,7 +96,7 @@ static SvStatus parse_face(SvWords *words, const Header *header, SvDraft *draft)
     return SV_OK;
 }
 
-SvStatus sv_off_parse(SvWords *words, SvDraft *draft) {
+SvStatus sv_off_parse(SvWordReader *words, SvDraft *draft) {
     Header header = {0};
     SV_TRY(parse_header(words, &header));
     int64_t total = header.vertex_count + header.face_count;

@@ -10,7 +10,7 @@ enum { BINARY_HEADER_LIMIT = 1 << 20 }; // bytes
 typedef struct Body {
     const SvPlyHeader *header;
     SvDraft *draft;
-    SvWords *words;                // on the body if it is text
+    SvWordReader *words;           // on the body if it is text
     const unsigned char *at, *end; // of a binary body
     const SvPlyElement *element;
     int64_t number; // of the record within the element
@@ -176,11 +176,11 @@ static SvStatus parse_body(Body *body) {
     return SV_OK;
 }
 
-bool sv_is_text_ply(SvWords words) {
+bool sv_is_text_ply(SvWordReader words) {
     return sv_next_record(&words) && sv_take_any_case(&words, "ply") && !sv_next_word(&words);
 }
 
-SvStatus sv_text_ply_parse(SvWords *words, SvDraft *draft) {
+SvStatus sv_text_ply_parse(SvWordReader *words, SvDraft *draft) {
     SvPlyHeader header;
     SV_TRY(sv_ply_header_parse(words, &header));
     if (header.binary)
@@ -227,7 +227,7 @@ SvStatus sv_binary_ply_parse(SvContent bytes, SvDraft *draft, SvError *error) {
     size_t size = binary_body_at(bytes);
     char *text = NULL;
     SV_TRY(sv_text_decode(draft->file->path, (SvContent){bytes.data, size}, &text, error));
-    SvWords words = {.path = draft->file->path, .error = error, .at = text};
+    SvWordReader words = {.path = draft->file->path, .error = error, .at = text};
     SvPlyHeader header;
     SvStatus status = sv_ply_header_parse(&words, &header);
     if (status == SV_OK)

@@ -1,6 +1,6 @@
 #include "io/ply_header.h"
 
-static bool take_type(SvWords *words, SvPlyType *type) {
+static bool take_type(SvWordReader *words, SvPlyType *type) {
     static const struct {
         const char *name, *sized_name;
         SvPlyType type;
@@ -18,7 +18,7 @@ static bool take_type(SvWords *words, SvPlyType *type) {
     return false;
 }
 
-static SvPlyRole take_role(SvWords *words, const SvPlyElement *element, bool is_list) {
+static SvPlyRole take_role(SvWordReader *words, const SvPlyElement *element, bool is_list) {
     static const struct {
         unsigned kind;
         SvPlyRole role;
@@ -39,7 +39,7 @@ static SvPlyRole take_role(SvWords *words, const SvPlyElement *element, bool is_
     return SV_PLY_UNUSED;
 }
 
-static SvStatus parse_property(SvWords *words, SvPlyHeader *header) {
+static SvStatus parse_property(SvWordReader *words, SvPlyHeader *header) {
     if (header->element_count == 0)
         return sv_refuse_record(words, "a property needs an element before it");
     if (header->property_count == SV_PLY_PROPERTY_LIMIT)
@@ -59,7 +59,7 @@ static SvStatus parse_property(SvWords *words, SvPlyHeader *header) {
     return SV_OK;
 }
 
-static SvStatus parse_element(SvWords *words, SvPlyHeader *header) {
+static SvStatus parse_element(SvWordReader *words, SvPlyHeader *header) {
     if (header->element_count == SV_PLY_ELEMENT_LIMIT)
         return sv_refuse_record(words, "a PLY file may have %d elements at most",
                                 SV_PLY_ELEMENT_LIMIT);
@@ -83,7 +83,7 @@ static SvStatus parse_element(SvWords *words, SvPlyHeader *header) {
     return SV_OK;
 }
 
-static SvStatus parse_format(SvWords *words, SvPlyHeader *header) {
+static SvStatus parse_format(SvWordReader *words, SvPlyHeader *header) {
     header->binary = !sv_take_any_case(words, "ascii");
     if (!header->binary || sv_take_any_case(words, "binary_little_endian"))
         return SV_OK;
@@ -93,7 +93,7 @@ static SvStatus parse_format(SvWords *words, SvPlyHeader *header) {
                : sv_refuse_word(words, "is not ascii, binary_little_endian or binary_big_endian");
 }
 
-SvStatus sv_ply_header_parse(SvWords *words, SvPlyHeader *header) {
+SvStatus sv_ply_header_parse(SvWordReader *words, SvPlyHeader *header) {
     *header = (SvPlyHeader){0};
     while (sv_next_record(words)) {
         if (sv_take_any_case(words, "format"))

@@ -48,6 +48,6 @@ typedef struct SvPlyHeader {
 } SvPlyHeader;
 
 // Stops on the line "end_header".
-SvStatus sv_ply_header_parse(SvWords *words, SvPlyHeader *header);
+SvStatus sv_ply_header_parse(SvWordReader *words, SvPlyHeader *header);
 
 #endif

@@ -30,13 +30,13 @@ static void join_corners(SvDraft *draft) {
 }
 
 // Binary files too may start with "solid".
-bool sv_is_text_stl(SvWords words) {
+bool sv_is_text_stl(SvWordReader words) {
     return sv_next_record(&words) && sv_take_any_case(&words, "solid") && sv_next_record(&words) &&
            (sv_take_any_case(&words, "facet") || sv_take_any_case(&words, "endsolid"));
 }
 
 // Reads on from "facet" to the end of its loop, wherever the lines are broken.
-static SvStatus parse_facet(SvWords *words, SvDraft *draft) {
+static SvStatus parse_facet(SvWordReader *words, SvDraft *draft) {
     int size = 0;
     while (sv_next_word(words) || sv_next_record(words)) {
         if (sv_take_any_case(words, "vertex")) {
@@ -60,12 +60,12 @@ static SvStatus parse_facet(SvWords *words, SvDraft *draft) {
     return sv_refuse_record(words, "a facet lacks its 'endloop'");
 }
 
-static bool take_facet_start(SvWords *words) {
+static bool take_facet_start(SvWordReader *words) {
     sv_take_any_case(words, "endfacet");
     return sv_take_any_case(words, "facet");
 }
 
-SvStatus sv_text_stl_parse(SvWords *words, SvDraft *draft) {
+SvStatus sv_text_stl_parse(SvWordReader *words, SvDraft *draft) {
     bool open = false;
     while (sv_next_record(words)) {
         if (sv_take_any_case(words, "solid"))

@@ -38,7 +38,7 @@ bool sv_ends_word(const char *at) {
     return space_length(at) || ends_record(at) || continues_line(at);
 }
 
-bool sv_next_record(SvWords *words) {
+bool sv_next_record(SvWordReader *words) {
     do {
         if (words->line > 0) {
             words->at = strchrnul(words->at, '\n');
@@ -52,40 +52,40 @@ bool sv_next_record(SvWords *words) {
 }
 
 // "nan" and "inf" count, so that they are refused and not skipped.
-static bool starts_number(SvWords words) {
+static bool starts_number(SvWordReader words) {
     const char *digit = words.at + (*words.at == '-' || *words.at == '+');
     words.at = digit;
     return sv_is_digit(digit[*digit == '.' || *digit == ',']) || sv_after_prefix(digit, "nan") ||
            sv_take_any_case(&words, "inf");
 }
 
-bool sv_next_numbers(SvWords *words) {
+bool sv_next_numbers(SvWordReader *words) {
     while (sv_next_record(words))
         if (starts_number(*words))
             return true;
     return false;
 }
 
-bool sv_next_word(SvWords *words) {
+bool sv_next_word(SvWordReader *words) {
     words->at = after_spaces(words->at);
     for (; continues_line(words->at); words->line++)
         words->at = after_spaces(strchr(words->at, '\n') + 1);
     return !ends_record(words->at);
 }
 
-void sv_skip_word(SvWords *words) {
+void sv_skip_word(SvWordReader *words) {
     words->at = after_word(words->at);
 }
 
 // Moves to `end`, if that is not NULL and a word ends there.
-static bool take_until(SvWords *words, const char *end) {
+static bool take_until(SvWordReader *words, const char *end) {
     if (!end || !sv_ends_word(end))
         return false;
     words->at = end;
     return true;
 }
 
-bool sv_take_keyword(SvWords *words, const char *keyword) {
+bool sv_take_keyword(SvWordReader *words, const char *keyword) {
     sv_next_word(words);
     const char *end = words->at;
     for (; *keyword && *keyword == *end; keyword++)
@@ -93,11 +93,11 @@ bool sv_take_keyword(SvWords *words, const char *keyword) {
     return !*keyword && take_until(words, end);
 }
 
-bool sv_take_any_case(SvWords *words, const char *lower_case) {
+bool sv_take_any_case(SvWordReader *words, const char *lower_case) {
     return sv_next_word(words) && take_until(words, sv_after_prefix(words->at, lower_case));
 }
 
-bool sv_take_integer(SvWords *words, int64_t *value) {
+bool sv_take_integer(SvWordReader *words, int64_t *value) {
     return sv_next_word(words) && take_until(words, sv_parse_integer(words->at, value));
 }
 
@@ -107,12 +107,12 @@ static bool is_windows_infinity(const char *end) {
            (sv_after_prefix(end, "#in") || (end[1] && sv_after_prefix(end + 2, "nan")));
 }
 
-bool sv_take_number(SvWords *words, double *value) {
+bool sv_take_number(SvWordReader *words, double *value) {
     const char *end = sv_next_word(words) ? sv_parse_number(words->at, value) : NULL;
     return end && !is_windows_infinity(end) && take_until(words, end);
 }
 
-SvStatus sv_take_point(SvWords *words, SvVec3 *point) {
+SvStatus sv_take_point(SvWordReader *words, SvVec3 *point) {
     if (sv_take_number(words, &point->x) && sv_take_number(words, &point->y) &&
         sv_take_number(words, &point->z))
         return SV_OK;
@@ -120,7 +120,7 @@ SvStatus sv_take_point(SvWords *words, SvVec3 *point) {
                                : sv_refuse_record(words, "a vertex needs three coordinates");
 }
 
-const char *sv_take_name(SvWords *words, SvArena *arena) {
+const char *sv_take_name(SvWordReader *words, SvArena *arena) {
     SV_LIST(char) name = {0};
     while (sv_next_word(words)) {
         for (const char *end = after_word(words->at); words->at < end; words->at++)
@@ -133,7 +133,7 @@ const char *sv_take_name(SvWords *words, SvArena *arena) {
     return sv_arena_adopt(arena, name.items);
 }
 
-SvStatus sv_refuse_record(const SvWords *words, const char *format, ...) {
+SvStatus sv_refuse_record(const SvWordReader *words, const char *format, ...) {
     char cause[512];
     va_list values;
     va_start(values, format);
@@ -145,13 +145,13 @@ SvStatus sv_refuse_record(const SvWords *words, const char *format, ...) {
                               : "");
 }
 
-SvStatus sv_refuse_word(const SvWords *words, const char *cause) {
+SvStatus sv_refuse_word(const SvWordReader *words, const char *cause) {
     size_t length = (size_t)(after_word(words->at) - words->at);
     return sv_refuse_record(words, "'%.*s' %s", sv_quoted_length(words->at, length), words->at,
                             cause);
 }
 
-SvStatus sv_refuse_number(const SvWords *words) {
+SvStatus sv_refuse_number(const SvWordReader *words) {
     const char *end = words->at + strspn(words->at, "+-0123456789");
     return sv_refuse_word(words, end[0] == ',' && sv_is_digit(end[1])
                                      ? "has a decimal comma; export the mesh with decimal points"

@@ -30,7 +30,7 @@ struct SvBroadcast {
     SvServer *server; // from here on, rank 0's
     SvPath ticket_file;
     SvBytes message;
-    SvSolids solids;
+    SvShownSolids solids;
     int *part_sizes, *part_starts;       // per rank, in bytes
     double last_step, next_frame;        // on the clock
     double recent_steps, recent_seconds; // both fade with RATE_MEMORY
@@ -125,15 +125,15 @@ static void build_level(SvBroadcast *broadcast, int detail) {
     level->cloth = sample_cloth(subdomain, budget);
     size_t place = 0;
     if (broadcast->server) {
-        SvOutline outline = {.detail = detail,
-                             .rank_count = sv_rank_count(broadcast->comm),
-                             .total_vertices = subdomain->total_vertices,
-                             .duration = broadcast->simulation->system.scene->duration};
-        SvMesh obstacles = sv_simulation_obstacles(broadcast->simulation, &outline.obstacles_move);
+        SvSynopsis synopsis = {.detail = detail,
+                               .rank_count = sv_rank_count(broadcast->comm),
+                               .total_vertices = subdomain->total_vertices,
+                               .duration = broadcast->simulation->system.scene->duration};
+        SvMesh obstacles = sv_simulation_obstacles(broadcast->simulation, &synopsis.obstacles_move);
         // Those that move travel in every frame.
         level->obstacles =
-            sv_sample_whole(&obstacles, outline.obstacles_move ? budget / 4 : budget);
-        place = sv_begin_topology(&broadcast->message, &outline, &level->obstacles);
+            sv_sample_whole(&obstacles, synopsis.obstacles_move ? budget / 4 : budget);
+        place = sv_begin_topology(&broadcast->message, &synopsis, &level->obstacles);
     }
     sv_put_topology_part(&broadcast->part, &level->cloth, subdomain->input);
     gather_and_publish(broadcast, detail, place);

@@ -16,7 +16,7 @@ static int own_signal(const SvRunDef *def) {
     return def->stop_signal ? *def->stop_signal : 0;
 }
 
-SvVerdict sv_look_out(SvLookout *lookout) {
+SvAlert sv_look_out(SvLookout *lookout) {
     double now = sv_clock();
     lookout->longest_step = fmax(lookout->longest_step, now - lookout->looked);
     lookout->looked = now;
@@ -24,13 +24,13 @@ SvVerdict sv_look_out(SvLookout *lookout) {
     int seen[] = {own_signal(lookout->def), now + needed >= lookout->deadline,
                   now - lookout->saved >= lookout->period};
     MPI_Allreduce(MPI_IN_PLACE, seen, 3, MPI_INT, MPI_MAX, lookout->def->simulation.comm);
-    return (SvVerdict){seen[0], seen[1], seen[2]};
+    return (SvAlert){seen[0], seen[1], seen[2]};
 }
 
-SvStatus sv_report_stop(SvVerdict verdict, double time, SvError *error) {
+SvStatus sv_report_stop(SvAlert alert, double time, SvError *error) {
     return sv_fail(error, SV_STOPPED,
                    "stopped by %s at t = %.6g s, with a checkpoint; --resume continues",
-                   verdict.signal ? sv_signal_name(verdict.signal) : "the wall-time limit", time);
+                   alert.signal ? sv_signal_name(alert.signal) : "the wall-time limit", time);
 }
 
 void sv_lookout_note_save(SvLookout *lookout, double begun) {

@@ -13,20 +13,20 @@ typedef struct SvLookout {
 } SvLookout;
 
 // The same on every rank.
-typedef struct SvVerdict {
+typedef struct SvAlert {
     int signal; // 0 for none
     bool late;  // another step might pass the deadline
     bool due;   // a periodic checkpoint
-} SvVerdict;
+} SvAlert;
 
 // `started` is when the run's wall time began. Call it just before the first step.
 SvLookout sv_lookout_create(const SvRunDef *def, double started, double period);
 
 // After each step. Collective.
-SvVerdict sv_look_out(SvLookout *lookout);
+SvAlert sv_look_out(SvLookout *lookout);
 
-// Fails with SV_STOPPED, for a verdict with a signal or that is late, at the simulated `time`.
-SvStatus sv_report_stop(SvVerdict verdict, double time, SvError *error);
+// Fails with SV_STOPPED, for an alert with a signal or that is late, at the simulated `time`.
+SvStatus sv_report_stop(SvAlert alert, double time, SvError *error);
 
 // After each checkpoint, which was begun at `begun`.
 void sv_lookout_note_save(SvLookout *lookout, double begun);

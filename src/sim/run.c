@@ -167,11 +167,11 @@ SvStatus sv_run_write_frames(SvRun *run, SvError *error) {
 }
 
 SvStatus sv_run_heed_lookout(SvRun *run, SvError *error) {
-    SvVerdict verdict = sv_look_out(&run->lookout);
-    bool stops = verdict.signal || verdict.late;
-    if (stops || verdict.due)
+    SvAlert alert = sv_look_out(&run->lookout);
+    bool stops = alert.signal || alert.late;
+    if (stops || alert.due)
         SV_TRY(sv_run_save(run, error));
-    return stops ? sv_report_stop(verdict, sv_simulation_time(run->simulation), error) : SV_OK;
+    return stops ? sv_report_stop(alert, sv_simulation_time(run->simulation), error) : SV_OK;
 }
 
 SvStatus sv_run_conclude(SvRun *run, SvSummary *summary, SvStatus status, SvError *error) {

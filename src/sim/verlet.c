@@ -25,7 +25,7 @@ struct SvVerlet {
     SvKernel substep, energy;
     SvReducer reducer;
     SvBridge ghosts;
-    SvNetwork network;
+    SvSpringNetwork network;
     double longest_substep; // for all ranks
     SvVerletStage stage;
     SvDevicePins pins;
@@ -181,7 +181,7 @@ static void set_stage(SvVerlet *verlet, SvState *state, double end_time, int sub
 // Leaves the result in `ping`.
 static void take_substeps(SvVerlet *verlet, int substeps) {
     SvSystem *system = verlet->system;
-    const SvNetwork *network = &verlet->network;
+    const SvSpringNetwork *network = &verlet->network;
     sv_stage_begin(&system->watch, SV_STAGE_FORCES);
     for (int number = 0; number < substeps; number++) {
         Motion from = number == 0 ? verlet->state : verlet->ping, to = verlet->pong;
@@ -203,7 +203,7 @@ static void take_substeps(SvVerlet *verlet, int substeps) {
 
 static SvStatus measure_end(SvVerlet *verlet, SvStepReport *report, SvError *error) {
     SvSystem *system = verlet->system;
-    const SvNetwork *network = &verlet->network;
+    const SvSpringNetwork *network = &verlet->network;
     SvIndex owned = system->subdomain->owned_count, pitch = (SvIndex)pitch_of(verlet);
     sv_stage_begin(&system->watch, SV_STAGE_ADVANCE);
     SV_LAUNCH(verlet->energy, owned, verlet->ping.x, verlet->ping.v, network->slices, network->ends,

@@ -8,7 +8,7 @@ enum { TOP_CODE = UINT16_MAX, TRIANGLE_BYTES = 12, PART_HEADER_BYTES = 8 };
 
 _Static_assert(SV_PLANE == 0 && SV_SPHERE == 1 && SV_CYLINDER == 2, "the protocol's numbers");
 
-void sv_pose_solids(const SvScene *scene, double time, SvSolids *solids) {
+void sv_pose_solids(const SvScene *scene, double time, SvShownSolids *solids) {
     solids->count = 0;
     for (int o = 0; o < scene->obstacle_count && solids->count < SV_MOST_SOLIDS; o++) {
         const SvObstacle *obstacle = &scene->obstacles[o];
@@ -18,8 +18,8 @@ void sv_pose_solids(const SvScene *scene, double time, SvSolids *solids) {
         SvVec3 extent = obstacle->shape == SV_CYLINDER ? sv_sub(obstacle->end, obstacle->point)
                         : obstacle->shape == SV_PLANE  ? obstacle->normal
                                                        : (SvVec3){0, 0, 0};
-        SV_PUSH(*solids, (SvSolid){obstacle->shape, sv_transform(pose, obstacle->point),
-                                   sv_apply(pose.linear, extent), obstacle->radius});
+        SV_PUSH(*solids, (SvShownSolid){obstacle->shape, sv_transform(pose, obstacle->point),
+                                        sv_apply(pose.linear, extent), obstacle->radius});
     }
 }
 
@@ -105,13 +105,13 @@ static void take_triangles(SvCursor *body, SvTriangle *triangles, SvIndex count,
             triangles[t].v[k] = sv_take_u32(body, vertex_count - 1);
 }
 
-size_t sv_begin_topology(SvBytes *out, const SvOutline *outline, const SvSample *obstacles) {
+size_t sv_begin_topology(SvBytes *out, const SvSynopsis *synopsis, const SvSample *obstacles) {
     size_t place = sv_begin_message(out, SV_TOPOLOGY);
-    sv_put_u32(out, (uint32_t)outline->detail);
-    sv_put_u32(out, (uint32_t)outline->rank_count);
-    sv_put_u64(out, (uint64_t)outline->total_vertices);
-    put_real(out, outline->duration);
-    sv_put_u32(out, outline->obstacles_move);
+    sv_put_u32(out, (uint32_t)synopsis->detail);
+    sv_put_u32(out, (uint32_t)synopsis->rank_count);
+    sv_put_u64(out, (uint64_t)synopsis->total_vertices);
+    put_real(out, synopsis->duration);
+    sv_put_u32(out, synopsis->obstacles_move);
     put_mesh(out, &obstacles->mesh);
     put_positions(out, &obstacles->mesh);
     return place;
@@ -137,8 +137,8 @@ static void take_obstacles(SvCursor *body, SvSnapshot *snapshot) {
 static bool size_cloth(SvCursor parts, SvSnapshot *snapshot) {
     SvArena *arena = &snapshot->arena;
     SvMesh *cloth = &snapshot->cloth;
-    snapshot->part_start = SV_NEW(arena, SvIndex, snapshot->outline.rank_count + 1);
-    for (int rank = 0; rank < snapshot->outline.rank_count; rank++) {
+    snapshot->part_start = SV_NEW(arena, SvIndex, snapshot->synopsis.rank_count + 1);
+    for (int rank = 0; rank < snapshot->synopsis.rank_count; rank++) {
         SvIndex vertices = take_count(&parts, sizeof(uint64_t));
         SvIndex triangles = take_count(&parts, TRIANGLE_BYTES);
         if (!sv_take(&parts, (size_t)triangles * TRIANGLE_BYTES + vertices * sizeof(uint64_t)))
@@ -157,29 +157,29 @@ static bool size_cloth(SvCursor parts, SvSnapshot *snapshot) {
 
 static void take_topology(SvCursor *body, SvSnapshot *snapshot) {
     sv_snapshot_free(snapshot);
-    SvOutline *outline = &snapshot->outline;
-    outline->detail = sv_take_u32(body, SV_DETAIL_COUNT - 1);
-    outline->rank_count = take_count(body, PART_HEADER_BYTES);
-    outline->total_vertices = sv_take_u64(body, INT64_MAX);
-    outline->duration = sv_take_f64(body);
-    outline->obstacles_move = sv_take_u32(body, 1);
+    SvSynopsis *synopsis = &snapshot->synopsis;
+    synopsis->detail = sv_take_u32(body, SV_DETAIL_COUNT - 1);
+    synopsis->rank_count = take_count(body, PART_HEADER_BYTES);
+    synopsis->total_vertices = sv_take_u64(body, INT64_MAX);
+    synopsis->duration = sv_take_f64(body);
+    synopsis->obstacles_move = sv_take_u32(body, 1);
     take_obstacles(body, snapshot);
     if (!sv_require(body, size_cloth(*body, snapshot)))
         return;
     SvTriangle *triangles = snapshot->cloth.triangles;
-    for (int rank = 0; rank < outline->rank_count; rank++) {
+    for (int rank = 0; rank < synopsis->rank_count; rank++) {
         sv_take(body, sizeof(uint32_t));
         SvIndex count = take_count(body, TRIANGLE_BYTES);
         take_triangles(body, triangles, count, snapshot->cloth.vertex_count);
         triangles += count;
         for (SvIndex i = snapshot->part_start[rank]; i < snapshot->part_start[rank + 1]; i++) {
-            snapshot->input[i] = sv_take_u64(body, outline->total_vertices - 1);
+            snapshot->input[i] = sv_take_u64(body, synopsis->total_vertices - 1);
             snapshot->rank[i] = rank;
         }
     }
 }
 
-size_t sv_begin_frame(SvBytes *out, const SvStepFacts *step, const SvSolids *solids,
+size_t sv_begin_frame(SvBytes *out, const SvStepFacts *step, const SvShownSolids *solids,
                       const SvSample *moved_obstacles) {
     size_t place = sv_begin_message(out, SV_FRAME);
     put_real(out, step->time);
@@ -214,15 +214,15 @@ static void take_frame(SvCursor *body, SvSnapshot *snapshot) {
     step->contacts = sv_take_u64(body, INT64_MAX);
     SV_RESIZE(snapshot->solids, sv_take_u32(body, SV_MOST_SOLIDS));
     for (size_t s = 0; s < snapshot->solids.count; s++) {
-        SvSolid *solid = &snapshot->solids.items[s];
+        SvShownSolid *solid = &snapshot->solids.items[s];
         solid->shape = (SvShape)sv_take_u32(body, SV_CYLINDER);
         solid->point = take_vector(body);
         solid->extent = take_vector(body);
         solid->radius = sv_take_f64(body);
     }
-    if (snapshot->outline.obstacles_move)
+    if (snapshot->synopsis.obstacles_move)
         take_positions(body, snapshot->obstacles.positions, snapshot->obstacles.vertex_count);
-    for (int rank = 0; rank < snapshot->outline.rank_count; rank++) {
+    for (int rank = 0; rank < snapshot->synopsis.rank_count; rank++) {
         SvIndex first = snapshot->part_start[rank], count = snapshot->part_start[rank + 1] - first;
         take_positions(body, snapshot->cloth.positions + first, count);
         take_channel(body, snapshot->strain + first, (size_t)count, 1);

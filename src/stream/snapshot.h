@@ -8,27 +8,27 @@
 #include "stream/sample.h"
 
 // A plane, sphere or cylinder where its motion has taken it.
-typedef struct SvSolid {
+typedef struct SvShownSolid {
     SvShape shape;
     SvVec3 point;  // as in SvObstacle
     SvVec3 extent; // a plane's normal, or from a cylinder's start to its end
     double radius;
-} SvSolid;
+} SvShownSolid;
 
-typedef SV_LIST(SvSolid) SvSolids;
+typedef SV_LIST(SvShownSolid) SvShownSolids;
 
 enum { SV_MOST_SOLIDS = 1024 }; // further ones are not shown
 
-void sv_pose_solids(const SvScene *scene, double time, SvSolids *solids);
+void sv_pose_solids(const SvScene *scene, double time, SvShownSolids *solids);
 
 // What stays the same from frame to frame.
-typedef struct SvOutline {
+typedef struct SvSynopsis {
     int detail;
     int rank_count;          // 0 if unknown
     SvGlobal total_vertices; // of the cloth, shown or not
     double duration;
     bool obstacles_move;
-} SvOutline;
+} SvSynopsis;
 
 // Of the step that led to a frame.
 typedef struct SvStepFacts {
@@ -40,25 +40,25 @@ typedef struct SvStepFacts {
 // Zero-initialised, it is empty.
 typedef struct SvSnapshot {
     SvArena arena;
-    SvOutline outline;
+    SvSynopsis synopsis;
     SvStepFacts step;
     SvMesh cloth, obstacles;
     SvGlobal *input;        // per vertex of cloth: its number in the run's files
     int32_t *rank;          // its owner
     double *strain, *speed; // as in SvSample
     SvIndex *part_start;    // of a decoded snapshot: each rank's first vertex, then the count
-    SvSolids solids;
+    SvShownSolids solids;
 } SvSnapshot;
 
 void sv_snapshot_free(SvSnapshot *snapshot);
 
 // A topology message is its start, every rank's part, and sv_end_message. The start also holds the
 // obstacles' positions. A part's `input` is per vertex of the mesh that was sampled.
-size_t sv_begin_topology(SvBytes *out, const SvOutline *outline, const SvSample *obstacles);
+size_t sv_begin_topology(SvBytes *out, const SvSynopsis *synopsis, const SvSample *obstacles);
 void sv_put_topology_part(SvBytes *out, const SvSample *cloth, const SvGlobal *input);
 
-// A frame likewise. `moved_obstacles` is NULL unless the outline says that they move.
-size_t sv_begin_frame(SvBytes *out, const SvStepFacts *step, const SvSolids *solids,
+// A frame likewise. `moved_obstacles` is NULL unless the synopsis says that they move.
+size_t sv_begin_frame(SvBytes *out, const SvStepFacts *step, const SvShownSolids *solids,
                       const SvSample *moved_obstacles);
 void sv_put_frame_part(SvBytes *out, const SvSample *cloth);
 

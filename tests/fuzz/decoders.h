@@ -19,16 +19,16 @@ static inline void put_good_replies(SvBytes *out) {
     SvArena arena = {0};
     SvMesh square = sv_mesh_sheet(&arena, 1, 1, 2, 2);
     SvSample part = sv_sample_whole(&square, 4);
-    SvSolid shapes[] = {{SV_PLANE, {0, -1, 0}, {0, 1, 0}, 0},
-                        {SV_SPHERE, {1, 2, 3}, {0, 0, 0}, 0.5},
-                        {SV_CYLINDER, {0, 0, 0}, {1, 0, 0}, 0.1}};
+    SvShownSolid shapes[] = {{SV_PLANE, {0, -1, 0}, {0, 1, 0}, 0},
+                             {SV_SPHERE, {1, 2, 3}, {0, 0, 0}, 0.5},
+                             {SV_CYLINDER, {0, 0, 0}, {1, 0, 0}, 0.1}};
     sv_put_verdict(out, SV_ADMITTED);
-    size_t place = sv_begin_topology(out, &(SvOutline){1, 2, 8, 1.5, true}, &part);
+    size_t place = sv_begin_topology(out, &(SvSynopsis){1, 2, 8, 1.5, true}, &part);
     sv_put_topology_part(out, &part, (SvGlobal[]){0, 1, 2, 3});
     sv_put_topology_part(out, &part, (SvGlobal[]){7, 6, 5, 4});
     sv_end_message(out, place);
-    place =
-        sv_begin_frame(out, &(SvStepFacts){0.25, 10, 2, 30, 400}, &(SvSolids){shapes, 3, 3}, &part);
+    place = sv_begin_frame(out, &(SvStepFacts){0.25, 10, 2, 30, 400},
+                           &(SvShownSolids){shapes, 3, 3}, &part);
     sv_put_frame_part(out, &part);
     sv_put_frame_part(out, &part);
     sv_end_message(out, place);

@@ -93,10 +93,11 @@ static void a_diverged_cloth_can_still_be_sent(void **state) {
     SvSnapshot snapshot = {0};
     sv_put_verdict(&bytes, SV_ADMITTED);
     size_t place =
-        sv_begin_topology(&bytes, &(SvOutline){.rank_count = 1, .total_vertices = 4}, &part);
+        sv_begin_topology(&bytes, &(SvSynopsis){.rank_count = 1, .total_vertices = 4}, &part);
     sv_put_topology_part(&bytes, &part, (SvGlobal[]){0, 1, 2, 3});
     sv_end_message(&bytes, place);
-    place = sv_begin_frame(&bytes, &(SvStepFacts){.steps_per_second = NAN}, &(SvSolids){0}, NULL);
+    place =
+        sv_begin_frame(&bytes, &(SvStepFacts){.steps_per_second = NAN}, &(SvShownSolids){0}, NULL);
     sv_put_frame_part(&bytes, &part);
     sv_end_message(&bytes, place);
     assert_int_equal(decode_replies(bytes.items, bytes.count, &snapshot), 3);

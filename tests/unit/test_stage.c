@@ -36,7 +36,7 @@ static void the_camera_shows_everything_and_little_else(void **state) {
     }
 }
 
-static double floor_under(SvSolid *solids, size_t count, bool real) {
+static double floor_under(SvShownSolid *solids, size_t count, bool real) {
     SvArena arena = {0};
     SvSnapshot snapshot = {.cloth = sv_mesh_sheet(&arena, 1, 1, 2, 2),
                            .rank = SV_NEW(&arena, int32_t, 4),
@@ -54,9 +54,9 @@ static double floor_under(SvSolid *solids, size_t count, bool real) {
 
 static void the_floor_is_the_scenes_or_lies_under_everything(void **state) {
     (void)state;
-    SvSolid solids[] = {{SV_SPHERE, {0, -0.5, 0}, {0, 0, 0}, 0.25},
-                        {SV_PLANE, {0, -0.1, 0}, {0.6, 0.8, 0}, 0},
-                        {SV_PLANE, {0, -2, 0}, {0, 1, 0}, 0}};
+    SvShownSolid solids[] = {{SV_SPHERE, {0, -0.5, 0}, {0, 0, 0}, 0.25},
+                             {SV_PLANE, {0, -0.1, 0}, {0.6, 0.8, 0}, 0},
+                             {SV_PLANE, {0, -2, 0}, {0, 1, 0}, 0}};
     assert_near(floor_under(solids, 0, false), -0.1, 0.05);
     assert_near(floor_under(solids, 2, false), -0.75, 1e-12);
     assert_near(floor_under(solids, 3, true), -2, 1e-12);

@@ -29,7 +29,7 @@ static SvMesh revolve(SvArena *arena, SvVec3 origin, SvVec3 axis, const Ring *ri
     return mesh;
 }
 
-static SvMesh sphere_mesh(SvArena *arena, const SvSolid *solid, int sectors) {
+static SvMesh sphere_mesh(SvArena *arena, const SvShownSolid *solid, int sectors) {
     int count = sectors / 2 + 1;
     Ring *rings = SV_NEW(arena, Ring, count);
     for (int r = 0; r < count; r++) {
@@ -39,7 +39,7 @@ static SvMesh sphere_mesh(SvArena *arena, const SvSolid *solid, int sectors) {
     return revolve(arena, solid->point, (SvVec3){0, 1, 0}, rings, count, sectors);
 }
 
-SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Ball scene) {
+SvMesh solid_mesh(SvArena *arena, const SvShownSolid *solid, int sectors, Ball scene) {
     if (solid->shape == SV_SPHERE)
         return sphere_mesh(arena, solid, sectors);
     SvVec3 axis = sv_normalize(solid->extent);

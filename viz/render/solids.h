@@ -6,6 +6,6 @@
 #include "viz/hull.h"
 
 // With `sectors` around its axis. A plane becomes a disc under `scene`, which the others ignore.
-SvMesh solid_mesh(SvArena *arena, const SvSolid *solid, int sectors, Ball scene);
+SvMesh solid_mesh(SvArena *arena, const SvShownSolid *solid, int sectors, Ball scene);
 
 #endif

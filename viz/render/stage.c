@@ -36,7 +36,7 @@ static double choose_subject(Stage *stage, const SvSnapshot *snapshot) {
     stage->subject = stage->reach;
     double lowest = INFINITY;
     for (size_t s = 0; s <= snapshot->solids.count; s++) {
-        const SvSolid *solid = s > 0 ? &snapshot->solids.items[s - 1] : NULL;
+        const SvShownSolid *solid = s > 0 ? &snapshot->solids.items[s - 1] : NULL;
         if (solid && solid->shape == SV_PLANE)
             continue;
         SvMesh mesh = solid ? solid_mesh(&stage->scratch, solid, 16, nearby) : snapshot->obstacles;
@@ -48,12 +48,12 @@ static double choose_subject(Stage *stage, const SvSnapshot *snapshot) {
     return lowest;
 }
 
-static bool is_level_plane(const SvSolid *solid) {
+static bool is_level_plane(const SvShownSolid *solid) {
     return solid->shape == SV_PLANE && sv_normalize(solid->extent).y > 1 - 1e-9;
 }
 
 // Without a floor of the scene's, obstacles stand on ours, and cloth hangs above it.
-static void lay_floor(Stage *stage, const SvSolids *solids, double lowest_obstacle) {
+static void lay_floor(Stage *stage, const SvShownSolids *solids, double lowest_obstacle) {
     double level = -INFINITY;
     for (size_t s = 0; s < solids->count; s++)
         if (is_level_plane(&solids->items[s]))
@@ -162,9 +162,9 @@ static void add_cloth(Stage *stage, const SvSnapshot *snapshot) {
     }
 }
 
-static void add_solids(Stage *stage, const SvSolids *solids, bool planes) {
+static void add_solids(Stage *stage, const SvShownSolids *solids, bool planes) {
     int sectors = solids->count <= 8 ? 96 : solids->count <= 100 ? 40 : 20;
-    for (const SvSolid *solid = solids->items; solid < solids->items + solids->count; solid++)
+    for (const SvShownSolid *solid = solids->items; solid < solids->items + solids->count; solid++)
         if ((solid->shape == SV_PLANE) == planes && !is_level_plane(solid)) {
             SvMesh mesh = solid_mesh(&stage->scratch, solid, sectors, stage->ball);
             add_mesh(stage, &mesh, false);

@@ -20,7 +20,8 @@ static void read_owners(Playback *playback) {
     snapshot->rank = SV_NEW(&snapshot->arena, int32_t, snapshot->cloth.vertex_count);
     for (SvIndex i = 0; owners && i < snapshot->cloth.vertex_count; i++) {
         snapshot->rank[i] = SV_MAX(SV_MIN(owners[playback->cloth.kept[i]], INT32_MAX - 1), 0);
-        snapshot->outline.rank_count = SV_MAX(snapshot->outline.rank_count, snapshot->rank[i] + 1);
+        snapshot->synopsis.rank_count =
+            SV_MAX(snapshot->synopsis.rank_count, snapshot->rank[i] + 1);
     }
 }
 
@@ -36,7 +37,7 @@ SvStatus playback_open(Playback *playback, const char *directory, int detail, Sv
     playback->cloth = sv_sample_whole(&meshes[SV_SURFACE_CLOTH], budget);
     playback->obstacles = sv_sample_whole(&meshes[SV_SURFACE_OBSTACLES], budget);
     playback->snapshot = (SvSnapshot){
-        .outline = {.detail = detail, .total_vertices = meshes[SV_SURFACE_CLOTH].vertex_count},
+        .synopsis = {.detail = detail, .total_vertices = meshes[SV_SURFACE_CLOTH].vertex_count},
         .cloth = playback->cloth.mesh,
         .obstacles = playback->obstacles.mesh,
         .strain = playback->cloth.strain,
@@ -66,7 +67,7 @@ bool playback_refresh(Playback *playback) {
     if (count == playback->frame_count || count == 0)
         return false;
     playback->frame_count = count;
-    playback->snapshot.outline.duration = (count - 1) / playback->fps;
+    playback->snapshot.synopsis.duration = (count - 1) / playback->fps;
     step_table_read(sv_path("%s/" SV_STEPS_FILE, playback->reader.directory.text).text,
                     &playback->steps);
     return true;
@@ -104,7 +105,7 @@ SvStatus playback_seek(Playback *playback, int frame, SvError *error) {
 Hull playback_survey(Playback *playback) {
     const double vertices_to_read = 4e6;
     int last = playback->frame_count - 1;
-    double affordable = vertices_to_read / (double)(playback->snapshot.outline.total_vertices + 1);
+    double affordable = vertices_to_read / (double)(playback->snapshot.synopsis.total_vertices + 1);
     int gaps = (int)fmax(fmin(fmin(affordable, 24), last), 1);
     Hull hull = {0};
     SvError ignored;

@@ -7,9 +7,9 @@
 static void push(const SvPusher *pusher, const SvGlobal *vertices, int count, SvVec3 direction,
                  bool folded) {
     for (int k = 0; k < count; k++) {
-        SvPush *own = &pusher->pushes[vertices[k]];
-        *own = (SvPush){sv_add(own->sum, direction), own->size + sv_length(direction),
-                        own->folded || folded};
+        SvVertexPush *own = &pusher->pushes[vertices[k]];
+        *own = (SvVertexPush){sv_add(own->sum, direction), own->size + sv_length(direction),
+                              own->folded || folded};
     }
 }
 
@@ -70,7 +70,7 @@ static SvGlobal push_out_of(const SvPusher *pusher, const SvSolid *solid) {
 SvGlobal sv_find_pushes(SvPusher *pusher, SvDetector *detector) {
     const SvMesh *mesh = &pusher->tangle->mesh;
     const SvObstacles *obstacles = pusher->tangle->obstacles;
-    memset(pusher->pushes, 0, (size_t)mesh->vertex_count * sizeof(SvPush));
+    memset(pusher->pushes, 0, (size_t)mesh->vertex_count * sizeof(SvVertexPush));
     SvGlobal count = sv_visit_crossings(detector, mesh->positions, obstacles->start.positions,
                                         push_apart, pusher)
                          .count;

@@ -6,19 +6,19 @@
 #include "contact/untangle.h"
 #include "mesh/graph.h"
 
-typedef struct SvPush {
+typedef struct SvVertexPush {
     SvVec3 sum;
     double size; // the sum of the lengths
     bool folded; // some came from cloth that crosses cloth
-} SvPush;
+} SvVertexPush;
 
 typedef struct SvPusher {
     const SvTangle *tangle;
     const SvVec3 *original; // the positions
     SvGraph fans;
-    SvVec3 *normals; // per vertex of the mesh obstacles: towards where the cloth belongs
-    double room;     // m: that cloth which has been moved must keep from shapes
-    SvPush *pushes;  // per vertex
+    SvVec3 *normals;      // per vertex of the mesh obstacles: towards where the cloth belongs
+    double room;          // m: that cloth which has been moved must keep from shapes
+    SvVertexPush *pushes; // per vertex
 } SvPusher;
 
 // Sets the pushes, and returns the number of crossings.

@@ -21,7 +21,7 @@ typedef struct Untangler {
     double *edge;  // per vertex: the mean length of its own
     SvIndex *ring; // per vertex: one more than its distance from a crossing; 0 outside the zone
     SvIndex *zone;
-    SvPush *spare;
+    SvVertexPush *spare;
     SvSubdomain whole;
     SvDetector *detector;
 } Untangler;
@@ -62,16 +62,17 @@ static SvIndex find_zone(Untangler *untangler, int rings) {
 // Averaging over the mesh lets the crossings along a curve agree, and keeps the cloth smooth.
 static void blur_pushes(Untangler *untangler, SvIndex count) {
     const SvGraph *graph = &untangler->graph;
-    SvPush *pushes = untangler->pusher.pushes;
+    SvVertexPush *pushes = untangler->pusher.pushes;
     for (SvIndex z = 0; z < count; z++) {
         SvIndex i = untangler->zone[z];
-        SvPush mean = pushes[i];
+        SvVertexPush mean = pushes[i];
         for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++) {
             mean.sum = sv_add(mean.sum, pushes[graph->neighbours[k]].sum);
             mean.size += pushes[graph->neighbours[k]].size;
         }
         double share = 1.0 / (1 + graph->start[i + 1] - graph->start[i]);
-        untangler->spare[z] = (SvPush){sv_scale(share, mean.sum), share * mean.size, mean.folded};
+        untangler->spare[z] =
+            (SvVertexPush){sv_scale(share, mean.sum), share * mean.size, mean.folded};
     }
     for (SvIndex z = 0; z < count; z++)
         pushes[untangler->zone[z]] = untangler->spare[z];
@@ -93,7 +94,7 @@ static void follow_pushes(Untangler *untangler, int rings, bool ironing) {
         blur_pushes(untangler, count);
     for (SvIndex z = 0; z < count; z++) {
         SvIndex i = untangler->zone[z];
-        SvPush push = untangler->pusher.pushes[i];
+        SvVertexPush push = untangler->pusher.pushes[i];
         double fading = 1 - (untangler->ring[i] - 1.0) / (rings + 1);
         SvVec3 by = sv_scale(STRIDE * untangler->edge[i] * fading /
                                  (sv_length(push.sum) + 0.1 * push.size + 1e-300),
@@ -119,7 +120,7 @@ static bool part_pair(const Untangler *untangler, const SvPair *pair) {
     for (int k = 0; k < 4; k++) {
         if (pair->id[k] < 0)
             continue;
-        SvPush *push = &untangler->pusher.pushes[pair->id[k]];
+        SvVertexPush *push = &untangler->pusher.pushes[pair->id[k]];
         push->size = fmin(push->size, distance);
         if (tight)
             push->sum = sv_add_scaled(push->sum, closest.weight[k] * (wanted / distance - 1),
@@ -133,14 +134,14 @@ static bool part_pair(const Untangler *untangler, const SvPair *pair) {
 static bool make_room(Untangler *untangler) {
     const SvMesh *mesh = &untangler->tangle->mesh;
     const SvVec3 *obstacles = untangler->tangle->obstacles->start.positions;
-    SvPush *pushes = untangler->pusher.pushes;
+    SvVertexPush *pushes = untangler->pusher.pushes;
     SvPairs pairs;
     renew_detector(untangler);
     // A gap is at most half the distance at rest, so this reach finds all within the room.
     sv_detect(untangler->detector,
               &(SvMeshPath){mesh->positions, mesh->positions, obstacles, obstacles}, 2, &pairs);
     for (SvIndex i = 0; i < mesh->vertex_count; i++)
-        pushes[i] = (SvPush){.size = untangler->pusher.room};
+        pushes[i] = (SvVertexPush){.size = untangler->pusher.room};
     bool tight = false;
     for (size_t k = 0; k < pairs.count; k++)
         tight |= part_pair(untangler, &pairs.items[k]);
@@ -186,7 +187,7 @@ static void prepare(Untangler *untangler) {
     untangler->graph = sv_vertex_neighbours(arena, mesh);
     untangler->ring = SV_NEW(arena, SvIndex, mesh->vertex_count);
     untangler->zone = SV_NEW(arena, SvIndex, mesh->vertex_count);
-    untangler->spare = SV_NEW(arena, SvPush, mesh->vertex_count);
+    untangler->spare = SV_NEW(arena, SvVertexPush, mesh->vertex_count);
     untangler->edge = SV_NEW(arena, double, mesh->vertex_count);
     for (SvIndex i = 0; i < mesh->vertex_count; i++)
         for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++)
@@ -223,7 +224,7 @@ void sv_untangle(const SvTangle *tangle) {
                          .fans = sv_vertex_triangles(arena, mesh),
                          .normals = SV_NEW(arena, SvVec3, scenery->mesh.vertex_count),
                          .room = tangle->obstacles->scene->contact.thickness,
-                         .pushes = SV_NEW(arena, SvPush, mesh->vertex_count)};
+                         .pushes = SV_NEW(arena, SvVertexPush, mesh->vertex_count)};
     SvMesh outwards = sv_facing_outwards(arena, &scenery->mesh, scenery->obstacle);
     sv_vertex_normals(&outwards, outwards.positions, pusher->normals);
     renew_detector(&untangler);

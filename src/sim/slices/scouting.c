@@ -15,9 +15,9 @@ int sv_handover_frames(const SvScene *scene) {
 
 SvStatus sv_slice_listen(SvSlice *slice, bool waits, SvError *error) {
     slice->news = sv_council_hear(slice->council, waits);
-    SvVerdict verdict = sv_look_out(&slice->run.lookout);
-    if (verdict.signal || verdict.late)
-        return sv_report_stop(verdict, sv_simulation_time(slice->run.simulation), error);
+    SvAlert alert = sv_look_out(&slice->run.lookout);
+    if (alert.signal || alert.late)
+        return sv_report_stop(alert, sv_simulation_time(slice->run.simulation), error);
     return slice->news.halted ? sv_fail(error, SV_STOPPED, "%s", "") : SV_OK;
 }
 

@@ -31,13 +31,13 @@ static SvBuffer join(SvArena *scratch, const SvSlices *slices, const float *cons
     return sv_buffer(slices->device, joined, (size_t)part_count * count, sizeof(float));
 }
 
-SvNetwork sv_network_create(SvDevice *device, const SvFabric *fabric, const double *mass) {
+SvSpringNetwork sv_network_create(SvDevice *device, const SvFabric *fabric, const double *mass) {
     SvArena scratch = {0};
     SvGraph around = springs_around(&scratch, fabric);
     SvIndex count = around.start[around.count], *ends = SV_NEW(&scratch, SvIndex, count);
     double *lengths = SV_NEW(&scratch, double, count);
     float *stiffness = SV_NEW(&scratch, float, count), *viscosity = SV_NEW(&scratch, float, count);
-    SvNetwork network = {.longest_substep = INFINITY, .stiffest = SV_NONE};
+    SvSpringNetwork network = {.longest_substep = INFINITY, .stiffest = SV_NONE};
     for (SvIndex i = 0; i < around.count; i++) {
         double all_stiffness = 0, all_viscosity = 0;
         for (SvIndex k = around.start[i]; k < around.start[i + 1]; k++) {
@@ -54,7 +54,7 @@ SvNetwork sv_network_create(SvDevice *device, const SvFabric *fabric, const doub
             continue;
         double substep = stable_substep(all_stiffness, all_viscosity, mass[i]);
         if (substep < network.longest_substep)
-            network = (SvNetwork){.longest_substep = substep, .stiffest = i};
+            network = (SvSpringNetwork){.longest_substep = substep, .stiffest = i};
     }
     SvSlices slices = sv_slices_create(device, around.start, around.count);
     bool damped = sv_is_damped(fabric->scene);

@@ -5,15 +5,15 @@
 #include "device/device.h"
 #include "solver/assembly/elements.h"
 
-typedef struct SvNetwork {
+typedef struct SvSpringNetwork {
     SvBuffer slices, ends, lengths;
     SvBuffer springs;       // the stiffnesses, and from `dampers` on the viscosities
     SvIndex dampers;        // 0 without damping
     double longest_substep; // s: what is stable for this rank's vertices
     SvIndex stiffest;       // the vertex that sets it, or SV_NONE
-} SvNetwork;
+} SvSpringNetwork;
 
 // `mass` is per local vertex.
-SvNetwork sv_network_create(SvDevice *device, const SvFabric *fabric, const double *mass);
+SvSpringNetwork sv_network_create(SvDevice *device, const SvFabric *fabric, const double *mass);
 
 #endif

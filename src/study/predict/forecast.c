@@ -24,7 +24,7 @@ typedef struct Forecast {
 typedef struct Prediction {
     const SvResult *largest, *smaller; // to extrapolate the iterations from; NULL to count them
     SvWorkload workload;
-    SvTally tallies[SV_SMOOTHING_COUNT];
+    SvStepTally tallies[SV_SMOOTHING_COUNT];
     double seconds[SV_STAGE_COUNT];
     SvEffort *effort; // per rank
 } Prediction;
@@ -62,7 +62,7 @@ static void extrapolate(Prediction *prediction) {
     double growth = prediction->workload.levels.items->rows / near[SV_VERTICES];
     double per_solve = near[SV_CG_PER_SOLVE] * pow(growth, fmax(0, power));
     double factorised = sv_json_number(prediction->largest->summary, "factorised_solves");
-    prediction->tallies[2 * factorised > near[SV_SOLVES] ? SV_FACTORS : SV_SWEEPS] = (SvTally){
+    prediction->tallies[2 * factorised > near[SV_SOLVES] ? SV_FACTORS : SV_SWEEPS] = (SvStepTally){
         near[SV_STEPS], near[SV_SOLVES], .iterations = round(per_solve * near[SV_SOLVES])};
 }
 
@@ -73,10 +73,10 @@ static SvStatus count_iterations(SvSimulation *simulation, Prediction *predictio
     return SV_OK;
 }
 
-static SvTally total_of(const Prediction *prediction) {
-    const SvTally *a = &prediction->tallies[SV_SWEEPS], *b = &prediction->tallies[SV_FACTORS];
-    return (SvTally){a->steps + b->steps, a->solves + b->solves,
-                     .iterations = a->iterations + b->iterations};
+static SvStepTally total_of(const Prediction *prediction) {
+    const SvStepTally *a = &prediction->tallies[SV_SWEEPS], *b = &prediction->tallies[SV_FACTORS];
+    return (SvStepTally){a->steps + b->steps, a->solves + b->solves,
+                         .iterations = a->iterations + b->iterations};
 }
 
 static SvStatus replay_all(const Forecast *forecast, const char *folder, Prediction *prediction,
@@ -138,7 +138,7 @@ static SvBalance balance_of(const Forecast *forecast, const Prediction *predicti
 
 static json_t *summarize(const Forecast *forecast, const Prediction *prediction) {
     const SvWorkload *workload = &prediction->workload;
-    SvTally total = total_of(prediction);
+    SvStepTally total = total_of(prediction);
     json_t *stages = json_object();
     double stepping = 0;
     for (int stage = 0; stage < SV_STAGE_COUNT; stage++) {

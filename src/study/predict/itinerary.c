@@ -64,7 +64,7 @@ typedef enum Direction { FORWARDS, BACKWARDS } Direction;
 
 static void begin(const Walk *walk, const SvExchange *exchange, Direction direction, int size) {
     const SvTrace *trace = walk->trace;
-    for (const SvMessage *message = exchange->items; message < exchange->items + exchange->count;
+    for (const SvShipment *message = exchange->items; message < exchange->items + exchange->count;
          message++) {
         int from = direction == FORWARDS ? message->from : message->to;
         int to = direction == FORWARDS ? message->to : message->from;

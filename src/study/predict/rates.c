@@ -18,7 +18,7 @@ typedef struct Sample {
     double seconds;
 } Sample;
 
-static void divide_by_work(const SvSystem *system, const SvTally *tallies, SvRates *rates) {
+static void divide_by_work(const SvSystem *system, const SvStepTally *tallies, SvRates *rates) {
     SvIndex *owner = sv_allocate((size_t)system->subdomain->owned_count, sizeof *owner);
     SvWorkload workload = sv_workload_create(system, 1, owner);
     for (int smoothing = 0; smoothing < SV_SMOOTHING_COUNT; smoothing++)
@@ -34,7 +34,7 @@ static void divide_by_work(const SvSystem *system, const SvTally *tallies, SvRat
 }
 
 // A step with each smoother that the preconditioner has.
-static SvStatus take_turns(SvSimulation *simulation, SvTally *tallies, SvError *error) {
+static SvStatus take_turns(SvSimulation *simulation, SvStepTally *tallies, SvError *error) {
     const double safe_caution = 2; // a solve that had to back off would be timed twice
     double *caution = sv_linear_caution(simulation->system.solver);
     for (int smoothing = 0; smoothing < (caution ? SV_SMOOTHING_COUNT : 1); smoothing++) {
@@ -50,7 +50,7 @@ static SvStatus take_turns(SvSimulation *simulation, SvTally *tallies, SvError *
 static SvStatus time_steps(SvSimulation *simulation, double seconds, SvRates *rates,
                            SvError *error) {
     // The first steps pay for touching memory.
-    SvTally first[SV_SMOOTHING_COUNT] = {0}, tallies[SV_SMOOTHING_COUNT] = {0};
+    SvStepTally first[SV_SMOOTHING_COUNT] = {0}, tallies[SV_SMOOTHING_COUNT] = {0};
     SV_TRY(take_turns(simulation, first, error));
     double end = sv_clock() + seconds * (first[SV_FACTORS].steps > 0 ? 2 : 1);
     while (sv_clock() < end)

@@ -18,9 +18,10 @@ void sv_rehearsal_end(SvSimulation *simulation) {
     sv_finalize();
 }
 
-static SvStatus step(SvSimulation *simulation, double target, SvTally *tallies, SvError *error) {
+static SvStatus step(SvSimulation *simulation, double target, SvStepTally *tallies,
+                     SvError *error) {
     const double *caution = sv_linear_caution(simulation->system.solver);
-    SvTally *tally = &tallies[caution && *caution > 0 ? SV_FACTORS : SV_SWEEPS];
+    SvStepTally *tally = &tallies[caution && *caution > 0 ? SV_FACTORS : SV_SWEEPS];
     SvStepReport report;
     SV_TRY(sv_simulation_step(simulation, target, &report, error));
     tally->steps++;
@@ -31,7 +32,7 @@ static SvStatus step(SvSimulation *simulation, double target, SvTally *tallies, 
     return SV_OK;
 }
 
-SvStatus sv_rehearse(SvSimulation *simulation, double time, SvTally tallies[SV_SMOOTHING_COUNT],
+SvStatus sv_rehearse(SvSimulation *simulation, double time, SvStepTally tallies[SV_SMOOTHING_COUNT],
                      SvError *error) {
     SvStatus status = SV_OK;
 #pragma omp teams num_teams(1) thread_limit(sv_usable_cores())
@@ -40,11 +41,11 @@ SvStatus sv_rehearse(SvSimulation *simulation, double time, SvTally tallies[SV_S
     return status;
 }
 
-SvPhase sv_tally_phase(const SvTally tallies[SV_SMOOTHING_COUNT], SvSmoothing smoothing,
+SvPhase sv_tally_phase(const SvStepTally tallies[SV_SMOOTHING_COUNT], SvSmoothing smoothing,
                        SvStage stage) {
     bool per_solve =
         stage == SV_STAGE_FORCES || stage == SV_STAGE_PRECONDITIONER || stage == SV_STAGE_ADVANCE;
-    const SvTally *tally = &tallies[smoothing];
+    const SvStepTally *tally = &tallies[smoothing];
     return (SvPhase){stage, smoothing,
                      stage == SV_STAGE_SOLVE ? tally->iterations
                      : per_solve             ? tally->solves

@@ -7,10 +7,10 @@
 #include "study/study.h"
 
 // Of the steps that began with one smoother.
-typedef struct SvTally {
+typedef struct SvStepTally {
     double steps, solves, iterations;
     double seconds[SV_STAGE_COUNT];
-} SvTally;
+} SvStepTally;
 
 // Starts MPI, so is for a child process, and sets the scene up in `patches` subdomains. To the
 // preconditioners a patch is what a rank would be. Call sv_rehearsal_end after a failure too.
@@ -19,11 +19,11 @@ SvStatus sv_rehearsal_begin(const SvStudy *study, const SvScene *scene, int patc
 void sv_rehearsal_end(SvSimulation *simulation);
 
 // Steps to `time`, on no more threads than there are cores, and adds the steps to the tallies.
-SvStatus sv_rehearse(SvSimulation *simulation, double time, SvTally tallies[SV_SMOOTHING_COUNT],
+SvStatus sv_rehearse(SvSimulation *simulation, double time, SvStepTally tallies[SV_SMOOTHING_COUNT],
                      SvError *error);
 
 // Its `times` are zero for a stage that is not modelled.
-SvPhase sv_tally_phase(const SvTally tallies[SV_SMOOTHING_COUNT], SvSmoothing smoothing,
+SvPhase sv_tally_phase(const SvStepTally tallies[SV_SMOOTHING_COUNT], SvSmoothing smoothing,
                        SvStage stage);
 
 #endif

@@ -92,7 +92,7 @@ static void post_tally(Survey *survey, int rank, bool incoming, SvExchange *exch
         SvIndex items = survey->tally[other];
         if (items > 0 && other != rank)
             SV_PUSH(*exchange,
-                    (SvMessage){incoming ? other : rank, incoming ? rank : other, items});
+                    (SvShipment){incoming ? other : rank, incoming ? rank : other, items});
         survey->tally[other] = 0;
     }
 }

@@ -21,12 +21,12 @@ typedef struct SvItems {
     double of[SV_ITEM_COUNT];
 } SvItems;
 
-typedef struct SvMessage {
+typedef struct SvShipment {
     int from, to;
     SvIndex items;
-} SvMessage;
+} SvShipment;
 
-typedef SV_LIST(SvMessage) SvExchange;
+typedef SV_LIST(SvShipment) SvExchange;
 
 typedef struct SvLevelLoad {
     SvIndex rows;
