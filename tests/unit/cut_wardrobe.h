@@ -5,7 +5,7 @@
 #include "partition/cut.h"
 #include "partition/piece.h"
 #include "partition/subdomain.h"
-#include "scene/wardrobe.h"
+#include "wardrobe.h"
 
 static inline SvSubdomain cut_wardrobe(MPI_Comm comm, const SvWardrobe *wardrobe, int threads) {
     SvOutline outline = sv_outline_blank(1);

@@ -5,8 +5,8 @@
 #include "partition/cut.h"
 #include "partition/growth.h"
 #include "partition/survey.h"
-#include "scene/wardrobe.h"
 #include "sim/gather.h"
+#include "wardrobe.h"
 
 enum { SIDE = 9 };
 

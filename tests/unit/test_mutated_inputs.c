@@ -3,7 +3,7 @@
 #include "full_scene.h"
 #include "input_files.h"
 #include "scene/scenery.h"
-#include "scene/wardrobe.h"
+#include "wardrobe.h"
 
 static const char mesh[] =
     "o 1.5\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 1 0.5 0\nv 0 2e0 \\\n 0 1 1 1\n"

@@ -3,7 +3,7 @@
 #include "input_files.h"
 #include "scene/motion.h"
 #include "scene/scenery.h"
-#include "scene/wardrobe.h"
+#include "wardrobe.h"
 
 // Two triangles in different groups, after a vertex that neither uses.
 static const char two_groups[] = "v 9 9 9\nv 0 0 0\nv 1 0 0\nv 1 2 3\nv 0 1 0\n"

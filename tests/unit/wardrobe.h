@@ -1,11 +1,19 @@
-#include "scene/wardrobe.h"
+// All the cloths of a scene as one mesh in one process: placed, refined and pinned.
+#ifndef SV_TESTS_WARDROBE_H
+#define SV_TESTS_WARDROBE_H
 
 #include <stdlib.h>
 
+#include "scene/outline.h"
 #include "scene/pinning.h"
 
-SvStatus sv_wardrobe_build(const SvScene *scene, SvIndex vertex_limit, SvWardrobe *wardrobe,
-                           SvError *error) {
+// In the output's order: cloth after cloth.
+typedef SvSwatch SvWardrobe;
+
+// Refuses, before it builds anything large, a scene of more than `vertex_limit` vertices.
+// Release the result with sv_arena_free, also after a failure.
+static inline SvStatus sv_wardrobe_build(const SvScene *scene, SvIndex vertex_limit,
+                                         SvWardrobe *wardrobe, SvError *error) {
     *wardrobe = (SvWardrobe){0};
     SvOutline outline;
     bool *caught = sv_allocate((size_t)scene->pin_count, sizeof *caught);
@@ -21,3 +29,5 @@ SvStatus sv_wardrobe_build(const SvScene *scene, SvIndex vertex_limit, SvWardrob
     free(caught);
     return status;
 }
+
+#endif
