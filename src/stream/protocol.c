@@ -11,7 +11,7 @@ size_t sv_begin_message(SvBytes *out, SvMessageType type) {
 }
 
 void sv_end_message(SvBytes *out, size_t place) {
-    sv_store(out->items + place + 4, out->count - place - SV_HEADER_BYTES, 4);
+    sv_store_unsigned(out->items + place + 4, out->count - place - SV_HEADER_BYTES, 4);
 }
 
 // Each side's first message starts this way in every version.

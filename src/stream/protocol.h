@@ -52,7 +52,7 @@ typedef struct SvHeader {
 } SvHeader;
 
 static inline SvHeader sv_read_header(const uint8_t *bytes) {
-    return (SvHeader){(uint32_t)sv_load(bytes, 4), (uint32_t)sv_load(bytes + 4, 4)};
+    return (SvHeader){sv_word_at(bytes, SV_LITTLE_ENDIAN), sv_word_at(bytes + 4, SV_LITTLE_ENDIAN)};
 }
 
 // What a job learns from the start of the bytes that a viewer has sent.

@@ -63,15 +63,17 @@ static void put_channel(SvBytes *out, const double *values, size_t count, size_t
     double scale = high > low ? TOP_CODE / (high - low) : 0;
     uint8_t *codes = sv_extend(out, 2 * count);
     for (size_t i = 0; i < count; i++)
-        sv_store(codes + 2 * i,
-                 (uint16_t)bounded((values[i * stride] - low) * scale + 0.5, 0, TOP_CODE), 2);
+        sv_store_unsigned(codes + 2 * i,
+                          (uint16_t)bounded((values[i * stride] - low) * scale + 0.5, 0, TOP_CODE),
+                          2);
 }
 
 static void take_channel(SvCursor *body, double *values, size_t count, size_t stride) {
     double low = sv_take_f64(body), step = (sv_take_f64(body) - low) / TOP_CODE;
     const uint8_t *codes = sv_take(body, 2 * count);
     for (size_t i = 0; codes && i < count; i++)
-        values[i * stride] = low + step * (double)sv_load(codes + 2 * i, 2);
+        values[i * stride] =
+            low + step * (double)sv_unsigned_at(codes + 2 * i, 2, SV_LITTLE_ENDIAN);
 }
 
 static void put_positions(SvBytes *out, const SvMesh *mesh) {

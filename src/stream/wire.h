@@ -8,25 +8,19 @@
 
 #include "base/bytes.h"
 #include "base/vec3.h"
+#include "io/binary.h"
 
-static inline void sv_store(uint8_t *at, uint64_t value, int size) {
+static inline void sv_store_unsigned(uint8_t *at, uint64_t value, int size) {
     for (int k = 0; k < size; k++)
         at[k] = (uint8_t)(value >> 8 * k);
 }
 
-static inline uint64_t sv_load(const uint8_t *at, int size) {
-    uint64_t value = 0;
-    for (int k = 0; k < size; k++)
-        value |= (uint64_t)at[k] << 8 * k;
-    return value;
-}
-
 static inline void sv_put_u32(SvBytes *bytes, uint32_t value) {
-    sv_store(sv_extend(bytes, 4), value, 4);
+    sv_store_unsigned(sv_extend(bytes, 4), value, 4);
 }
 
 static inline void sv_put_u64(SvBytes *bytes, uint64_t value) {
-    sv_store(sv_extend(bytes, 8), value, 8);
+    sv_store_unsigned(sv_extend(bytes, 8), value, 8);
 }
 
 static inline void sv_put_f64(SvBytes *bytes, double value) {
@@ -59,7 +53,7 @@ static inline const uint8_t *sv_take(SvCursor *cursor, size_t size) {
 
 static inline uint64_t sv_take_unsigned(SvCursor *cursor, int size, uint64_t most) {
     const uint8_t *at = sv_take(cursor, (size_t)size);
-    uint64_t value = at ? sv_load(at, size) : 0;
+    uint64_t value = at ? sv_unsigned_at(at, size, SV_LITTLE_ENDIAN) : 0;
     return sv_require(cursor, value <= most) ? value : 0;
 }
 

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "mesh/graph.h"
+
 // Sums over points at r from the label's vertex, which move by d.
 typedef struct Moments {
     double mass;
@@ -41,10 +43,7 @@ void sv_zones_destroy(SvZones *zones) {
 }
 
 static SvIndex root_of(SvZones *zones, SvIndex node) {
-    SvIndex *parent = zones->parent.items;
-    while (parent[node] != node)
-        node = parent[node] = parent[parent[node]];
-    return node;
+    return sv_root_of(zones->parent.items, node);
 }
 
 // Returns whether the label is lower than the one that the node's piece had.
