@@ -93,7 +93,7 @@ include_directories(include src ${PROJECT_SOURCE_DIR})
 include_directories(SYSTEM ${XXHASH_INCLUDE_DIR})
 
 # One library per folder, from the bottom up. Each links only to those before it.
-set(folders src/base src/mesh src/physics src/scene src/io src/stream)
+set(folders src/base src/mesh src/physics src/io src/scene src/stream)
 if(BUILD_SIMULATOR)
     include(src/device/programs.cmake)
     list(APPEND folders partition src/device src/solver src/contact src/sim src/batch src/study

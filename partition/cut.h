@@ -11,8 +11,8 @@ SvStatus sv_cut_outline(SvOutline *outline, int part_count, SvError *error);
 // How finely to sketch a scene for that many parts.
 double sv_cells_for(int part_count);
 
-// Sketches the scene, and cuts it. Free the outline even after a
-// failure. `vertex_limit` is as for sv_outline_build.
+// Sketches the scene and cuts it, without untangling. Free the outline even after a failure.
+// `vertex_limit` is as for sv_outline_build.
 SvStatus sv_cut_scene(const SvScene *scene, SvIndex vertex_limit, int part_count,
                       SvOutline *outline, SvError *error);
 

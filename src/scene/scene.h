@@ -127,7 +127,7 @@ typedef struct SvObstacle {
     const char *mesh;
     const char *group;
     SvPlacement placement;
-    const char *animation; // a PC2 file or a pattern of OBJ names; NULL for none
+    const char *animation; // a point cache or a pattern of mesh files; NULL for none
     double animation_fps;
     double friction; // negative to take the cloth's
     SvMotion motion;

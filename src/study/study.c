@@ -172,9 +172,8 @@ static SvStatus make_way(const SvStudy *study, const json_t *plan, const json_t 
     if (!agree_on(plan, earlier, "subject"))
         return sv_fail(error, SV_BAD_INPUT,
                        "the study in %s differs in its scene, its PETSc options, --device, "
-                       "--time-slices, --strong or "
-                       "--weak, or a weak study's first point; repeat those, or choose another "
-                       "output directory",
+                       "--time-slices, --strong or --weak, or a weak study's first point; repeat "
+                       "those, or choose another output directory",
                        path);
     return agree_on(plan, earlier, "prediction") ? SV_OK
                                                  : remove_tree(study, PREDICTIONS_FOLDER, error);
