@@ -4,27 +4,24 @@
 #include <unistd.h>
 
 #include "base/collective.h"
+#include "base/record.h"
 #include "io/array_file.h"
-
-static SvPath frame_name(const SvSeries *series, int frame) {
-    return sv_path("%s/%06d.h5", sv_surface_names(series->def.surface).folder, frame);
-}
+#include "io/number.h"
 
 static SvPath frame_path(const SvSeries *series, int frame) {
-    return sv_path("%s/%s", series->directory, frame_name(series, frame).text);
+    return sv_path("%s/%s", series->directory, sv_frame_name(series->def.surface, frame).text);
 }
 
 SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeriesDef *defs,
                             const SvTriangle *const *triangles, int count, SvError *error) {
     SvArray arrays[SV_SURFACE_COUNT];
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
     for (int i = 0; i < count; i++) {
-        SvGlobal rows = defs[i].triangle_count, first = sv_share_start(rows, rank, ranks);
+        SvShare share = sv_even_share(comm, defs[i].triangle_count);
         arrays[i] = (SvArray){.name = sv_surface_names(defs[i].surface).triangles,
                               .type = SV_ARRAY_INDEX,
-                              .rows = rows,
-                              .first = first,
-                              .count = sv_share_start(rows, rank + 1, ranks) - first,
+                              .rows = share.total,
+                              .first = share.first,
+                              .count = share.count,
                               .values = triangles[i]};
     }
     SvPath path = sv_path("%s/" SV_MESH_FILE, directory);
@@ -61,13 +58,12 @@ static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *
     SvSurfaceNames names = sv_surface_names(def->surface);
     SvRecord xml = {0}, positions = {0};
     add_data_item(&positions, def->vertex_count, "Float", def->double_precision ? 8 : 4,
-                  frame_name(series, frame).text, "positions");
-    sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"",
-                  names.folder);
-    sv_record_add_number(&xml, time);
-    sv_record_add(
-        &xml, "\"/>\n    <Topology TopologyType=\"Triangle\" NumberOfElements=\"%" PRId64 "\">\n",
-        def->triangle_count);
+                  sv_frame_name(series->def.surface, frame).text, "positions");
+    sv_record_add(&xml, "   <Grid Name=\"%s\" GridType=\"Uniform\">\n    <Time Value=\"%s\"/>\n",
+                  names.folder, sv_number_text(time).text);
+    sv_record_add(&xml,
+                  "    <Topology TopologyType=\"Triangle\" NumberOfElements=\"%" PRId64 "\">\n",
+                  def->triangle_count);
     add_data_item(&xml, def->triangle_count, "Int", 4, SV_MESH_FILE, names.triangles);
     // meshio reads the geometry once, so it needs the positions as an attribute too.
     sv_record_add(&xml,
@@ -82,16 +78,16 @@ static SvStatus add_to_index(SvSeries *series, int frame, double time, SvError *
 
 SvStatus sv_series_join(SvSeries *series, MPI_Comm comm, const char *directory,
                         const SvSeriesDef *def, int frame, SvError *error) {
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
+    SvShare share = sv_even_share(comm, def->vertex_count);
     *series = (SvSeries){.comm = comm,
                          .directory = directory,
                          .def = *def,
-                         .first = sv_share_start(def->vertex_count, rank, ranks),
+                         .first = share.first,
+                         .count = share.count,
                          .frame_count = frame,
                          .synced_count = frame};
-    series->count = sv_share_start(def->vertex_count, rank + 1, ranks) - series->first;
     SvPath folder = sv_path("%s/%s", directory, sv_surface_names(def->surface).folder);
-    return sv_agree(comm, rank == 0 ? sv_make_folder(folder.text, error) : SV_OK, error);
+    return sv_agree(comm, sv_rank(comm) == 0 ? sv_make_folder(folder.text, error) : SV_OK, error);
 }
 
 SvStatus sv_series_open(SvSeries *series, MPI_Comm comm, const char *directory,

@@ -5,6 +5,7 @@
 
 #include "base/checksum.h"
 #include "io/checkpoint_file.h"
+#include "io/json.h"
 
 enum { MOST_ARRAYS = 4 + SV_MOST_CONSTRAINT_FIELDS };
 
@@ -15,32 +16,15 @@ typedef struct Layout {
     void *values[MOST_ARRAYS];
 } Layout;
 
-typedef struct Share {
-    SvGlobal total, first, count;
-} Share;
-
-static Share even_share(MPI_Comm comm, SvGlobal total) {
-    int rank = sv_rank(comm), ranks = sv_rank_count(comm);
-    SvGlobal first = sv_share_start(total, rank, ranks);
-    return (Share){total, first, sv_share_start(total, rank + 1, ranks) - first};
-}
-
-static const SvGlobal *share_starts(SvArena *arena, const SvSubdomain *subdomain) {
-    int ranks = sv_rank_count(subdomain->comm);
-    SvGlobal *starts = SV_NEW(arena, SvGlobal, ranks + 1);
-    for (int r = 0; r <= ranks; r++)
-        starts[r] = sv_share_start(subdomain->total_vertices, r, ranks);
-    return starts;
-}
-
-static void add_array(Layout *layout, const char *name, SvArrayType type, int columns, Share rows,
+static void add_array(Layout *layout, const char *name, SvArrayType type, int columns, SvShare rows,
                       void *values) {
     layout->arrays[layout->count] =
         (SvArray){name, type, rows.total, rows.first, rows.count, values, columns};
     layout->values[layout->count++] = values;
 }
 
-static Layout lay_out(SvCheckpoint *checkpoint, Share vertices, Share constraints, Share dented) {
+static Layout lay_out(SvCheckpoint *checkpoint, SvShare vertices, SvShare constraints,
+                      SvShare dented) {
     Layout layout = {0};
     add_array(&layout, "positions", SV_ARRAY_DOUBLE, 3, vertices, checkpoint->x);
     add_array(&layout, "velocities", SV_ARRAY_DOUBLE, 3, vertices, checkpoint->v);
@@ -121,7 +105,7 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
                              SvError *error) {
     const SvSubdomain *subdomain = &simulation->subdomain;
     MPI_Comm comm = simulation->comm;
-    Share vertices = even_share(comm, subdomain->total_vertices);
+    SvShare vertices = sv_even_share(comm, subdomain->total_vertices);
     const SvState *state = sv_simulation_state(simulation);
     SvCheckpoint checkpoint = {0};
     checkpoint.x = SV_NEW(&checkpoint.arena, SvVec3, vertices.count);
@@ -131,12 +115,12 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
     sv_gather_range(&simulation->gatherer, subdomain, vertices.first, (SvIndex)vertices.count,
                     sizeof(SvVec3), state->v, checkpoint.v);
 
-    checkpoint.constraints =
-        sv_constraints_store(&checkpoint.arena, subdomain,
-                             share_starts(&checkpoint.arena, subdomain), &simulation->contact.set);
+    checkpoint.constraints = sv_constraints_store(
+        &checkpoint.arena, subdomain, sv_even_starts(&checkpoint.arena, comm, vertices.total),
+        &simulation->contact.set);
     SvGlobal own = checkpoint.constraints.count, end;
     MPI_Scan(&own, &end, 1, MPI_INT64_T, MPI_SUM, comm);
-    Share constraints = {sv_global_count(comm, own), end - own, own};
+    SvShare constraints = {sv_global_count(comm, own), end - own, own};
 
     checkpoint.record = describe(simulation, constraints.total, summary);
     char *text = json_dumps(checkpoint.record, JSON_COMPACT | JSON_REAL_PRECISION(17));
@@ -144,16 +128,12 @@ SvStatus sv_checkpoint_write(SvSimulation *simulation, const char *path, json_t 
         sv_fatal("out of memory while writing a checkpoint");
     checkpoint.dented = simulation->contact.obstacles.start.positions;
     Layout layout =
-        lay_out(&checkpoint, vertices, constraints, even_share(comm, count_dented(simulation)));
+        lay_out(&checkpoint, vertices, constraints, sv_even_share(comm, count_dented(simulation)));
     SvStatus status = sv_write_sealed_file(comm, path, layout.arrays, layout.count,
                                            SV_CHECKPOINT_VERSION, text, error);
     free(text);
     sv_checkpoint_free(&checkpoint);
     return status;
-}
-
-static double number_in(const json_t *record, const char *key) {
-    return json_number_value(json_object_get(record, key));
 }
 
 static SvStatus refuse_change(const SvScene *scene, const char *path, const char *what,
@@ -167,15 +147,15 @@ static SvStatus refuse_change(const SvScene *scene, const char *path, const char
 static SvStatus check_fit(const SvSimulation *simulation, const char *path, const json_t *record,
                           SvError *error) {
     const SvScene *scene = simulation->system.scene;
-    const char *mesh = json_string_value(json_object_get(record, "mesh"));
+    const char *mesh = sv_json_string(record, "mesh");
     SvPath own = fingerprint(simulation);
     if (!mesh || strcmp(mesh, own.text) != 0)
         return refuse_change(scene, path, "a mesh, or its placing,", error);
-    if (number_in(record, "fps") != scene->fps)
+    if (sv_json_number(record, "fps") != scene->fps)
         return refuse_change(scene, path, "fps", error);
     if (json_is_true(json_object_get(record, "double_precision")) != scene->double_output)
         return refuse_change(scene, path, "output.precision", error);
-    double time = number_in(record, "time");
+    double time = sv_json_number(record, "time");
     if (time > sv_scene_last_frame(scene) / scene->fps)
         return sv_fail(error, SV_BAD_INPUT,
                        "%s: the scene ends before %s, which is at t = %.6g s; raise its duration",
@@ -185,16 +165,17 @@ static SvStatus check_fit(const SvSimulation *simulation, const char *path, cons
 
 static SvStatus read_arrays(const SvSimulation *simulation, const SvCheckpointFile *file,
                             SvCheckpoint *checkpoint, SvError *error) {
-    Share vertices = even_share(simulation->comm, simulation->subdomain.total_vertices);
-    Share constraints =
-        even_share(simulation->comm, (SvGlobal)number_in(file->record, "constraints"));
+    SvShare vertices = sv_even_share(simulation->comm, simulation->subdomain.total_vertices);
+    SvShare constraints =
+        sv_even_share(simulation->comm, (SvGlobal)sv_json_number(file->record, "constraints"));
     checkpoint->x = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->v = SV_NEW(&checkpoint->arena, SvVec3, vertices.count);
     checkpoint->constraints = sv_stored_constraints_create(&checkpoint->arena, constraints.count);
-    SvIndex dented = number_in(file->record, "dented_obstacles") > 0 ? count_dented(simulation) : 0;
+    SvIndex dented =
+        sv_json_number(file->record, "dented_obstacles") > 0 ? count_dented(simulation) : 0;
     checkpoint->dented = dented > 0 ? SV_NEW(&checkpoint->arena, SvVec3, dented) : NULL;
     Layout layout =
-        lay_out(checkpoint, vertices, constraints, even_share(simulation->comm, dented));
+        lay_out(checkpoint, vertices, constraints, sv_even_share(simulation->comm, dented));
     for (int k = 0; k < layout.count; k++)
         SV_TRY(sv_checkpoint_file_read(file, &layout.arrays[k], layout.values[k], error));
     // Each rank has read its share, and holds zero bits elsewhere.
@@ -220,12 +201,12 @@ SvStatus sv_checkpoint_read(const SvSimulation *simulation, const char *path,
 static void restore_arrays(SvSimulation *simulation, const SvCheckpoint *checkpoint) {
     const SvSubdomain *subdomain = &simulation->subdomain;
     SvArena scratch = {0};
-    const SvGlobal *starts = share_starts(&scratch, subdomain);
+    const SvGlobal *starts = sv_even_starts(&scratch, simulation->comm, subdomain->total_vertices);
     sv_scatter_shares(subdomain, sizeof(SvVec3), checkpoint->x, simulation->state.x);
     sv_scatter_shares(subdomain, sizeof(SvVec3), checkpoint->v, simulation->state.v);
     sv_halo_update(subdomain->halo, sizeof(SvVec3), simulation->state.x);
 
-    Share vertices = even_share(simulation->comm, subdomain->total_vertices);
+    SvShare vertices = sv_even_share(simulation->comm, subdomain->total_vertices);
     SvGlobal *global = SV_NEW(&scratch, SvGlobal, vertices.count);
     sv_gather_range(&simulation->gatherer, subdomain, vertices.first, (SvIndex)vertices.count,
                     sizeof *global, subdomain->global, global);
@@ -239,18 +220,18 @@ SvStatus sv_checkpoint_restore(SvSimulation *simulation, const SvCheckpoint *che
                                SvError *error) {
     const json_t *record = checkpoint->record;
     SvSystem *system = &simulation->system;
-    double time = simulation->state.time = number_in(record, "time");
+    double time = simulation->state.time = sv_json_number(record, "time");
     restore_arrays(simulation, checkpoint);
     for (const SvPaceField *field = SV_PACE_FIELDS; field->name; field++) {
         void *member = (char *)&simulation->pace + field->offset;
-        *(double *)member = number_in(json_object_get(record, "pace"), field->name);
+        *(double *)member = sv_json_number(json_object_get(record, "pace"), field->name);
     }
     double *caution = sv_linear_caution(system->solver);
     if (caution)
-        *caution = number_in(record, "caution");
+        *caution = sv_json_number(record, "caution");
 
     // The next step starts from the assembly with which the last one ended.
-    sv_simulation_adopt(simulation, number_in(record, "assembled_for"));
+    sv_simulation_adopt(simulation, sv_json_number(record, "assembled_for"));
 
     return sv_obstacles_restore(simulation->comm, &simulation->contact.obstacles, time,
                                 checkpoint->dented, error);

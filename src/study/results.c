@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/json.h"
 #include "io/text.h"
 
 #define MESSAGE_MARK "selvedge: "
@@ -52,7 +53,7 @@ static double number(const json_t *object, const char *key) {
 }
 
 static bool says(const json_t *object, const char *key, const char *word) {
-    const char *value = json_string_value(json_object_get(object, key));
+    const char *value = sv_json_string(object, key);
     return value && strcmp(value, word) == 0;
 }
 
@@ -132,7 +133,7 @@ SvResult sv_result_read(const SvStudy *study, SvTrial trial) {
     SvResult result = {.trial = trial, .summary = json_load_file(path.text, 0, NULL)};
     for (int figure = 0; figure < SV_FIGURE_COUNT; figure++)
         result.of[figure] = NAN;
-    result.of[SV_CORES] = trial.ranks * trial.threads;
+    result.of[SV_CORES] = sv_trial_cores(trial);
     if (!says(result.summary, "status", trial.repeat > 0 ? "finished" : "predicted")) {
         read_log(study, &result);
         return result;

@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/record.h"
 #include "io/checkpoint_file.h"
+#include "io/json.h"
 
 static SvPath plan_path(const char *directory) {
     return sv_path("%s/" SV_CUTS_FILE, directory);
@@ -17,11 +19,7 @@ SvStatus sv_write_cuts(const char *directory, int slices, const int *cuts, SvErr
         json_array_append_new(list, json_integer(cuts[j]));
     json_t *plan = json_pack("{s:i, s:i, s:o}", "format_version", SV_FORMAT_VERSION, "slices",
                              slices, "cuts", list);
-    char *text = json_dumps(plan, 0);
-    if (!text)
-        sv_fatal("out of memory while writing the cuts");
-    SvStatus status = sv_write_file(plan_path(directory).text, text, error);
-    free(text);
+    SvStatus status = sv_write_json(plan_path(directory).text, plan, 0, error);
     json_decref(plan);
     SV_TRY(status);
     SV_TRY(sv_sync(plan_path(directory).text, error));
@@ -101,11 +99,9 @@ static SvPath detail_path(const char *directory, int slice) {
 
 // This rank's even share. Release its values with free().
 static SvArray share_of_detail(const SvSimulation *fine, SvVec3 **values) {
-    int rank = sv_rank(fine->comm), ranks = sv_rank_count(fine->comm);
-    SvGlobal total = fine->subdomain.total_vertices, first = sv_share_start(total, rank, ranks);
-    SvGlobal count = sv_share_start(total, rank + 1, ranks) - first;
-    *values = sv_allocate((size_t)count, sizeof **values);
-    return (SvArray){"detail", SV_ARRAY_DOUBLE, total, first, count, *values, 3};
+    SvShare share = sv_even_share(fine->comm, fine->subdomain.total_vertices);
+    *values = sv_allocate((size_t)share.count, sizeof **values);
+    return (SvArray){"detail", SV_ARRAY_DOUBLE, share.total, share.first, share.count, *values, 3};
 }
 
 SvStatus sv_write_detail(SvSimulation *fine, const char *directory, int slice, const SvVec3 *detail,

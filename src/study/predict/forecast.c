@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "io/json.h"
 #include "partition/survey.h"
 #include "sim/balance.h"
+#include "study/affinity.h"
 #include "study/children.h"
 #include "study/predict/rates.h"
 #include "study/predict/rehearsal.h"
@@ -22,7 +24,7 @@ typedef struct Forecast {
 typedef struct Prediction {
     const SvResult *largest, *smaller; // to extrapolate the iterations from; NULL to count them
     SvWorkload workload;
-    SvTally tallies[SV_SMOOTHING_COUNT];
+    SvStepTally tallies[SV_SMOOTHING_COUNT];
     double seconds[SV_STAGE_COUNT];
     SvEffort *effort; // per rank
 } Prediction;
@@ -59,9 +61,8 @@ static void extrapolate(Prediction *prediction) {
                    log(near[SV_VERTICES] / far[SV_VERTICES]);
     double growth = prediction->workload.levels.items->rows / near[SV_VERTICES];
     double per_solve = near[SV_CG_PER_SOLVE] * pow(growth, fmax(0, power));
-    double factorised =
-        json_number_value(json_object_get(prediction->largest->summary, "factorised_solves"));
-    prediction->tallies[2 * factorised > near[SV_SOLVES] ? SV_FACTORS : SV_SWEEPS] = (SvTally){
+    double factorised = sv_json_number(prediction->largest->summary, "factorised_solves");
+    prediction->tallies[2 * factorised > near[SV_SOLVES] ? SV_FACTORS : SV_SWEEPS] = (SvStepTally){
         near[SV_STEPS], near[SV_SOLVES], .iterations = round(per_solve * near[SV_SOLVES])};
 }
 
@@ -72,10 +73,10 @@ static SvStatus count_iterations(SvSimulation *simulation, Prediction *predictio
     return SV_OK;
 }
 
-static SvTally total_of(const Prediction *prediction) {
-    const SvTally *a = &prediction->tallies[SV_SWEEPS], *b = &prediction->tallies[SV_FACTORS];
-    return (SvTally){a->steps + b->steps, a->solves + b->solves,
-                     .iterations = a->iterations + b->iterations};
+static SvStepTally total_of(const Prediction *prediction) {
+    const SvStepTally *a = &prediction->tallies[SV_SWEEPS], *b = &prediction->tallies[SV_FACTORS];
+    return (SvStepTally){a->steps + b->steps, a->solves + b->solves,
+                         .iterations = a->iterations + b->iterations};
 }
 
 static SvStatus replay_all(const Forecast *forecast, const char *folder, Prediction *prediction,
@@ -137,7 +138,7 @@ static SvBalance balance_of(const Forecast *forecast, const Prediction *predicti
 
 static json_t *summarize(const Forecast *forecast, const Prediction *prediction) {
     const SvWorkload *workload = &prediction->workload;
-    SvTally total = total_of(prediction);
+    SvStepTally total = total_of(prediction);
     json_t *stages = json_object();
     double stepping = 0;
     for (int stage = 0; stage < SV_STAGE_COUNT; stage++) {
