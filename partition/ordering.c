@@ -20,19 +20,19 @@ static void interleave(SvIndex *front, SvIndex count, SvIndex *spare) {
         front[k] = spare[k / 2 + k % 2 * ((count + 1) / 2)];
 }
 
-// Lists from order[at] on all that `seed` reaches within its patch, and returns the list's end.
-static SvIndex spread(const Search *search, SvIndex seed, SvIndex at) {
+// Lists all that the seeds in order[at] up to order[end] reach within their patch, and returns the
+// list's end.
+static SvIndex spread(const Search *search, SvIndex at, SvIndex end) {
     const SvGraph *graph = search->graph;
-    SvIndex end = at;
-    search->order[end++] = seed;
-    search->reached[seed] = true;
+    for (SvIndex k = at; k < end; k++)
+        search->reached[search->order[k]] = true;
     while (at < end) {
         SvIndex front = at;
         for (SvIndex front_end = end; at < front_end; at++) {
             SvIndex i = search->order[at];
             for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++) {
                 SvIndex j = graph->neighbours[k];
-                if (!search->reached[j] && search->patch[j] == search->patch[seed]) {
+                if (!search->reached[j] && search->patch[j] == search->patch[i]) {
                     search->reached[j] = true;
                     search->order[end++] = j;
                 }
@@ -43,19 +43,38 @@ static SvIndex spread(const Search *search, SvIndex seed, SvIndex at) {
     return end;
 }
 
-// Starting over from the far end of a first search gives short fronts, which stay in cache.
-static SvIndex spread_from_rim(const Search *search, SvIndex seed, SvIndex at) {
-    SvIndex end = spread(search, seed, at);
+static void forget(const Search *search, SvIndex at, SvIndex end) {
     for (SvIndex k = at; k < end; k++)
         search->reached[search->order[k]] = false;
-    return spread(search, search->order[end - 1], at);
 }
 
-static bool on_interface(const SvGraph *graph, const SvIndex *patch, SvIndex i) {
+static bool on_interface(const Search *search, SvIndex i) {
+    const SvGraph *graph = search->graph;
     for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++)
-        if (patch[graph->neighbours[k]] != patch[i])
+        if (search->patch[graph->neighbours[k]] != search->patch[i])
             return true;
     return false;
+}
+
+// Lists the connected part of a patch that holds `seed`, from its vertex that is farthest from the
+// interface, or else from `seed`. The sweeps of all patches then run towards each other, which
+// takes hardly more iterations than one sweep over the whole. A start on the rim also gives short
+// fronts, which stay in cache.
+static SvIndex list_part(const Search *search, SvIndex seed, SvIndex at) {
+    SvIndex *order = search->order, seeds_end = at;
+    order[at] = seed;
+    SvIndex end = spread(search, at, at + 1);
+    forget(search, at, end);
+    for (SvIndex k = at; k < end; k++)
+        if (on_interface(search, order[k]))
+            order[seeds_end++] = order[k];
+    if (seeds_end > at) {
+        spread(search, at, seeds_end);
+        forget(search, at, end);
+    }
+    order[at] = order[end - 1];
+    spread(search, at, at + 1);
+    return end;
 }
 
 static void order_patches(const SvGraph *graph, SvIndex owned_count, const SvIndex *patch,
@@ -64,19 +83,13 @@ static void order_patches(const SvGraph *graph, SvIndex owned_count, const SvInd
     Search search = {graph, patch, SV_NEW(&scratch, bool, graph->count),
                      SV_NEW(&scratch, SvIndex, owned_count),
                      SV_NEW(&scratch, SvIndex, owned_count)};
-    for (SvIndex i = 0, listed = 0; i < owned_count; i++)
-        if (!search.reached[i])
-            listed = spread_from_rim(&search, i, listed);
-
-    // A stable sort into each patch's interior and interface keeps the breadth-first order.
-    SvIndex *bucket = SV_NEW(&scratch, SvIndex, owned_count);
+    SvGraph members = sv_incidence(&scratch, patch_count, patch, owned_count, 1);
+    for (SvIndex k = 0, listed = 0; k < owned_count; k++)
+        if (!search.reached[members.neighbours[k]])
+            listed = list_part(&search, members.neighbours[k], listed);
     for (SvIndex k = 0; k < owned_count; k++)
-        bucket[k] = 2 * patch[search.order[k]] + on_interface(graph, patch, search.order[k]);
-    SvGraph sorted = sv_incidence(&scratch, 2 * patch_count, bucket, owned_count, 1);
-    for (SvIndex k = 0; k < owned_count; k++)
-        place[search.order[sorted.neighbours[k]]] = k;
-    for (int p = 0; p <= patch_count; p++)
-        patch_start[p] = sorted.start[2 * p];
+        place[search.order[k]] = k;
+    memcpy(patch_start, members.start, ((size_t)patch_count + 1) * sizeof *patch_start);
     sv_arena_free(&scratch);
 }
 

@@ -13,8 +13,8 @@ typedef struct SvWeld {
 } SvWeld;
 
 // Local vertices are the owned ones, then the ghosts: all others within two edges of an owned one.
-// The owned vertices are cut into one patch per thread. A patch lists its interior breadth first,
-// then its interface: the vertices next to another patch or rank.
+// The owned vertices are cut into one patch per thread. A patch lists them breadth first, from the
+// one that is farthest from any other patch or rank.
 typedef struct SvSubdomain {
     SvArena arena;
     MPI_Comm comm;

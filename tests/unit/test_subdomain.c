@@ -60,21 +60,36 @@ static void test_ghosts_are_exactly_the_two_rings(void **state) {
         assert_true(reached[subdomain->input[i]] > 1);
 }
 
-static void test_interior_comes_before_interface(void **state) {
+// Per vertex of the patch, the fewest edges within it to a vertex whose `distance` is 0.
+static void spread_distances(const SvGraph *graph, const SvIndex patch[2], int *distance) {
+    for (int ring = 0; ring < SIZE * SIZE / THREADS; ring++)
+        for (SvIndex i = patch[0]; i < patch[1]; i++)
+            for (SvIndex k = graph->start[i]; distance[i] == ring && k < graph->start[i + 1]; k++)
+                distance[graph->neighbours[k]] = SV_MIN(distance[graph->neighbours[k]], ring + 1);
+}
+
+static void test_patches_are_listed_breadth_first_from_their_far_side(void **state) {
+    enum { UNREACHED = SIZE * SIZE };
     Fixture *fixture = *state;
     const SvSubdomain *subdomain = &fixture->subdomain;
     SvGraph graph = sv_vertex_neighbours(&fixture->arena, &subdomain->rest);
     for (const SvIndex *patch = subdomain->patch_start; patch < subdomain->patch_start + THREADS;
          patch++) {
-        bool past_interior = false;
-        for (SvIndex i = patch[0]; i < patch[1]; i++) {
-            bool on_interface = false;
+        int from_first[SIZE * SIZE], from_interface[SIZE * SIZE];
+        for (int i = 0; i < SIZE * SIZE; i++)
+            from_first[i] = from_interface[i] = UNREACHED;
+        from_first[patch[0]] = 0;
+        for (SvIndex i = patch[0]; i < patch[1]; i++)
             for (SvIndex k = graph.start[i]; k < graph.start[i + 1]; k++)
-                on_interface |= graph.neighbours[k] < patch[0] || graph.neighbours[k] >= patch[1];
-            assert_true(on_interface || !past_interior);
-            past_interior = on_interface;
+                if (graph.neighbours[k] < patch[0] || graph.neighbours[k] >= patch[1])
+                    from_interface[i] = 0;
+        spread_distances(&graph, patch, from_first);
+        spread_distances(&graph, patch, from_interface);
+        assert_in_range(from_interface[patch[0]], 1, SIZE);
+        for (SvIndex i = patch[0] + 1; i < patch[1] && from_first[i] < UNREACHED; i++) {
+            assert_true(from_first[i] >= from_first[i - 1]);
+            assert_true(from_interface[i] <= from_interface[patch[0]]);
         }
-        assert_true(past_interior);
     }
 }
 
@@ -102,7 +117,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_every_vertex_has_one_owner_and_parts_are_even),
         cmocka_unit_test(test_ghosts_are_exactly_the_two_rings),
-        cmocka_unit_test(test_interior_comes_before_interface),
+        cmocka_unit_test(test_patches_are_listed_breadth_first_from_their_far_side),
         cmocka_unit_test(test_halo_copies_and_adds),
     };
     PetscInitializeNoArguments();
