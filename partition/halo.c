@@ -87,7 +87,9 @@ static MPI_Datatype item_type(SvHalo *halo, MPI_Datatype word, int width) {
 void sv_halo_begin(SvHalo *halo, size_t size, const void *owned, void *ghosts) {
     if (!halo->forest)
         return;
-    halo->item = item_type(halo, MPI_INT, (int)(size / sizeof(int)));
+    // PETSc takes a derived type apart at every exchange, so the solver's vectors borrow a basic one.
+    halo->item = size == 2 * sizeof(double) ? MPI_C_DOUBLE_COMPLEX
+                                            : item_type(halo, MPI_INT, (int)(size / sizeof(int)));
     halo->from = owned;
     halo->to = ghosts;
     halo->adding = false;
