@@ -1,7 +1,6 @@
 #include "partition/halo.h"
 
 #include <petscsf.h>
-#include <stdbool.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -57,6 +56,10 @@ void sv_halo_destroy(SvHalo *halo) {
     free(halo);
 }
 
+bool sv_halo_is_idle(const SvHalo *halo) {
+    return !halo->forest;
+}
+
 SvHaloPlan sv_halo_plan(SvHalo *halo) {
     if (!halo->forest)
         return (SvHaloPlan){0};
@@ -87,7 +90,8 @@ static MPI_Datatype item_type(SvHalo *halo, MPI_Datatype word, int width) {
 void sv_halo_begin(SvHalo *halo, size_t size, const void *owned, void *ghosts) {
     if (!halo->forest)
         return;
-    // PETSc takes a derived type apart at every exchange, so the solver's vectors borrow a basic one.
+    // PETSc takes a derived type apart at every exchange, so the solver's vectors borrow a basic
+    // one.
     halo->item = size == 2 * sizeof(double) ? MPI_C_DOUBLE_COMPLEX
                                             : item_type(halo, MPI_INT, (int)(size / sizeof(int)));
     halo->from = owned;

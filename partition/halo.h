@@ -2,6 +2,8 @@
 #ifndef SV_PARTITION_HALO_H
 #define SV_PARTITION_HALO_H
 
+#include <stdbool.h>
+
 #include "base/collective.h"
 
 // Everything here is collective. One exchange per halo may be under way at a time.
@@ -13,6 +15,9 @@ SvHalo *sv_halo_create(MPI_Comm comm, const SvGlobal *starts, const SvGlobal *wa
 
 // Accepts NULL.
 void sv_halo_destroy(SvHalo *halo);
+
+// True on a lone rank without ghosts, where an exchange does nothing. Any thread may ask.
+bool sv_halo_is_idle(const SvHalo *halo);
 
 // What an exchange touches on this rank. It lasts as long as the halo.
 typedef struct SvHaloPlan {

@@ -37,15 +37,11 @@ void sv_selection_destroy(SvSelection *selection) {
 
 void sv_selection_gather(const SvSelection *selection, size_t size, const void *owned,
                          void *gathered) {
-    enum { COMMON_SIZE = 16 }; // of a solver's vectors: as a constant, it makes the copy one move
     const char *from = owned;
     char *to = gathered;
     sv_halo_begin(selection->halo, size, owned, to + size * (size_t)selection->near_count);
     for (SvIndex k = 0; k < selection->near_count; k++, to += size)
-        if (size == COMMON_SIZE)
-            memcpy(to, from + size * (size_t)selection->near[k], COMMON_SIZE);
-        else
-            memcpy(to, from + size * (size_t)selection->near[k], size);
+        memcpy(to, from + size * (size_t)selection->near[k], size);
     sv_halo_end(selection->halo);
 }
 

@@ -120,6 +120,17 @@ static void merge_rows(const Merger *merger, size_t term_count) {
     border->blocks = links->blocks.items;
 }
 
+static SvIndex *find_member_starts(SvArena *arena, const SvLayout *layout,
+                                   const SvSelection *vertices) {
+    SvIndex *start = SV_NEW(arena, SvIndex, layout->patch_count + 1), member = 0;
+    for (int patch = 1; patch <= layout->patch_count; patch++) {
+        while (member < vertices->near_count && vertices->near[member] < layout->patch_start[patch])
+            member++;
+        start[patch] = member;
+    }
+    return start;
+}
+
 void sv_matrix_link(SvMatrix *matrix, SvLinkTerms *terms, const SvBlock *sources) {
     const SvLayout *layout = &matrix->layout;
     SvLinks *links = &matrix->links;
@@ -140,6 +151,7 @@ void sv_matrix_link(SvMatrix *matrix, SvLinkTerms *terms, const SvBlock *sources
     merger.member = rows;
     links->vertices = sv_selection_create(arena, layout->comm, layout->rank_start, columns,
                                           terms->count, merger.member);
+    links->member_start = find_member_starts(arena, layout, &links->vertices);
     merger.slot = SV_NEW(arena, SvIndex, links->vertices.count);
     merge_rows(&merger, terms->count);
     sv_mail_free(&mail);

@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "base/threads.h"
+#include "base/team.h"
 #include "mesh/graph.h"
 #include "partition/selection.h"
 #include "solver/block.h"
@@ -43,7 +43,8 @@ typedef struct SvLinks {
     bool present; // on any rank; if not, the rest is stale
     SvBorder border;
     SvSelection vertices;
-    SvQuad *values; // scratch, per member, as are the next two
+    SvIndex *member_start; // per patch and one more: the first of `vertices` that it owns
+    SvQuad *values;        // scratch, per member, as are the next two
     SvVec3 *exact_values;
     SvInverse *inverses;
     SV_LIST(SvBlock) blocks;

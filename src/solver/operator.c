@@ -1,5 +1,7 @@
 #include "solver/operator.h"
 
+#include "solver/columns.h"
+
 SvOperator sv_operator_create(SvArena *arena, const SvMatrix *matrix,
                               const SvBlockKernels *kernels) {
     return (SvOperator){matrix, kernels, SV_NEW(arena, SvQuad, matrix->column_count),
@@ -17,21 +19,30 @@ void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to) {
         to[i] = sv_unquad(from[i]);
 }
 
-void sv_operator_apply_rounded(const SvOperator *product, SvQuad *x, SvQuad *y) {
-    const SvMatrix *matrix = product->matrix;
-    const SvLayout *layout = &matrix->layout;
+typedef struct Product {
+    const SvOperator *of;
+    SvQuad *x, *y;
+} Product;
+
+static void multiply_in_team(const void *context) {
+    const Product *product = context;
+    const SvMatrix *matrix = product->of->matrix;
+    const SvBlockKernels *kernels = product->of->kernels;
     const SvLinks *links = &matrix->links;
-    sv_halo_begin(matrix->halo, sizeof *x, x, x + matrix->row_count);
-    SV_IN_PARALLEL (patch, layout->patch_count)
-        product->kernels->multiply(matrix, sv_patch_rows(layout, patch), x, y);
-    if (links->present)
-        sv_selection_gather(&links->vertices, sizeof *x, x, links->values);
-    sv_halo_end(matrix->halo);
-    SV_IN_PARALLEL (patch, layout->patch_count) {
-        product->kernels->multiply_border(&matrix->border, patch, x, x, y);
+    SvQuad *x = product->x, *y = product->y;
+    sv_columns_begin(matrix, x);
+    SV_IN_TEAM (patch, matrix->layout.patch_count)
+        kernels->multiply(matrix, sv_patch_rows(&matrix->layout, patch), x, y);
+    sv_columns_end(matrix, x);
+    SV_IN_TEAM (patch, matrix->layout.patch_count) {
+        kernels->multiply_border(&matrix->border, patch, x, x, y);
         if (links->present)
-            product->kernels->multiply_border(&links->border, patch, x, links->values, y);
+            kernels->multiply_border(&links->border, patch, x, links->values, y);
     }
+}
+
+void sv_operator_apply_rounded(const SvOperator *product, SvQuad *x, SvQuad *y) {
+    sv_team_run(product->matrix->layout.patch_count, multiply_in_team, &(Product){product, x, y});
 }
 
 static void apply_rounded(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {

@@ -37,31 +37,38 @@ static void apply_within(const SvShell *shell, SvRange rows, SvQuad *x) {
     smoother->kernels->sweep_up(smoother->matrix, smoother->inverses, rows, shell->b, x);
 }
 
-// Uses up shell->b.
-static void apply(SvShell *shell, SvQuad *x) {
+typedef struct Application {
+    const SvShell *shell;
+    const SvQuad *b; // may be the shell's own, which is used up
+    SvQuad *x;
+} Application;
+
+static void apply_in_team(const void *context) {
+    const Application *to = context;
+    const SvShell *shell = to->shell;
     const SvLayout *layout = &shell->smoother.matrix->layout;
-    if (shell->hierarchy) {
-        sv_hierarchy_cycle(shell->hierarchy, shell->b, x, shell->work);
-        return;
+    SV_IN_TEAM (patch, layout->patch_count) {
+        SvRange rows = sv_patch_rows(layout, patch);
+        if (to->b != shell->b)
+            memcpy(shell->b + rows.begin, to->b + rows.begin,
+                   (size_t)(rows.end - rows.begin) * sizeof(SvQuad));
+        if (!shell->hierarchy)
+            apply_within(shell, rows, to->x);
     }
-    SV_IN_PARALLEL (patch, layout->patch_count)
-        apply_within(shell, sv_patch_rows(layout, patch), x);
+    if (shell->hierarchy)
+        sv_hierarchy_cycle(shell->hierarchy, (SvLevelVectors){shell->b, to->x, shell->work});
+}
+
+void sv_shell_apply_rounded(SvShell *shell, const SvQuad *b, SvQuad *x) {
+    sv_team_run(shell->smoother.matrix->layout.patch_count, apply_in_team,
+                &(Application){shell, b, x});
 }
 
 void sv_shell_apply(SvShell *shell, const SvVec3 *b, SvVec3 *x) {
     const SvLayout *layout = &shell->smoother.matrix->layout;
     SV_IN_PARALLEL (patch, layout->patch_count)
         sv_round_vector(sv_patch_rows(layout, patch), b, shell->b);
-    apply(shell, shell->x);
+    sv_shell_apply_rounded(shell, shell->b, shell->x);
     SV_IN_PARALLEL (patch, layout->patch_count)
         sv_widen_vector(sv_patch_rows(layout, patch), shell->x, x);
-}
-
-void sv_shell_apply_rounded(SvShell *shell, const SvQuad *b, SvQuad *x) {
-    const SvLayout *layout = &shell->smoother.matrix->layout;
-    SV_IN_PARALLEL (patch, layout->patch_count) {
-        SvRange rows = sv_patch_rows(layout, patch);
-        memcpy(shell->b + rows.begin, b + rows.begin, (size_t)(rows.end - rows.begin) * sizeof *b);
-    }
-    apply(shell, x);
 }

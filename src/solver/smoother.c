@@ -1,5 +1,7 @@
 #include "solver/smoother.h"
 
+#include "solver/columns.h"
+
 SvSmoother sv_smoother_create(SvArena *arena, SvMatrix *matrix, const SvBlockKernels *kernels) {
     return (SvSmoother){matrix,
                         kernels,
@@ -83,10 +85,6 @@ static void damp_patch(SvSmoother *smoother, int patch) {
     smoother->damped_end[patch] = end;
 }
 
-static bool has_remainder(const SvMatrix *matrix) {
-    return matrix->border.row_count > 0 || matrix->links.present;
-}
-
 void sv_smoother_damp_border(SvSmoother *smoother) {
     const SvMatrix *matrix = smoother->matrix;
     const SvLinks *links = &matrix->links;
@@ -94,7 +92,7 @@ void sv_smoother_damp_border(SvSmoother *smoother) {
     sv_halo_update(matrix->halo, sizeof *inverses, inverses);
     if (links->present)
         sv_selection_gather(&links->vertices, sizeof *inverses, inverses, links->inverses);
-    if (!has_remainder(matrix))
+    if (matrix->border.row_count == 0 && !links->present)
         return;
     memset(smoother->damping, 0, (size_t)matrix->row_count * sizeof(float));
     SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
@@ -110,13 +108,9 @@ void sv_smoother_damp_border(SvSmoother *smoother) {
 static void subtract_remainder(const SvSmoother *smoother, SvQuad *x, SvQuad *y) {
     const SvMatrix *matrix = smoother->matrix;
     const SvLinks *links = &matrix->links;
-    sv_halo_begin(matrix->halo, sizeof *x, x, x + matrix->row_count);
-    if (links->present)
-        sv_selection_gather(&links->vertices, sizeof *x, x, links->values);
-    sv_halo_end(matrix->halo);
-    if (!has_remainder(matrix))
-        return;
-    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+    sv_columns_begin(matrix, x);
+    sv_columns_end(matrix, x);
+    SV_IN_TEAM (patch, matrix->layout.patch_count) {
         smoother->kernels->subtract_border(&matrix->border, patch, x, y);
         if (links->present)
             smoother->kernels->subtract_border(&links->border, patch, links->values, y);
@@ -126,12 +120,13 @@ static void subtract_remainder(const SvSmoother *smoother, SvQuad *x, SvQuad *y)
                     sv_block_times(&matrix->blocks[matrix->diagonal_slot + i], x[i]);
         }
     }
+    sv_team_meet(matrix->layout.patch_count);
 }
 
 void sv_smooth_down(const SvSmoother *smoother, const SvQuad *b, SvQuad *x, SvQuad *residual) {
     const SvMatrix *matrix = smoother->matrix;
     const SvBlockKernels *kernels = smoother->kernels;
-    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+    SV_IN_TEAM (patch, matrix->layout.patch_count) {
         SvRange rows = sv_patch_rows(&matrix->layout, patch);
         if (smoother->factorised) {
             kernels->substitute(matrix, &smoother->factor, rows, b, residual, x, NULL);
@@ -147,7 +142,7 @@ void sv_smooth_up(const SvSmoother *smoother, SvQuad *b, SvQuad *x) {
     const SvMatrix *matrix = smoother->matrix;
     const SvBlockKernels *kernels = smoother->kernels;
     subtract_remainder(smoother, x, b);
-    SV_IN_PARALLEL (patch, matrix->layout.patch_count) {
+    SV_IN_TEAM (patch, matrix->layout.patch_count) {
         SvRange rows = sv_patch_rows(&matrix->layout, patch);
         if (smoother->factorised) {
             kernels->find_residual(matrix, rows, b, x, b);

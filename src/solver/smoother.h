@@ -33,10 +33,11 @@ void sv_smoother_damp_border(SvSmoother *smoother);
 // `caution` (see sv_factorise) is too low.
 void sv_smoother_factorise(SvSmoother *smoother, double caution);
 
-// x gets a first approximation of A^-1 b, and `residual` what is left of b. x has room for ghosts.
+// For a team. x gets a first approximation of A^-1 b, and `residual` what is left of b, which any
+// thread may then read. x has room for ghosts.
 void sv_smooth_down(const SvSmoother *smoother, const SvQuad *b, SvQuad *x, SvQuad *residual);
 
-// Improves x in the mirror image of sv_smooth_down, and uses up b.
+// For a team. Improves x in the mirror image of sv_smooth_down, and uses up b.
 void sv_smooth_up(const SvSmoother *smoother, SvQuad *b, SvQuad *x);
 
 #endif

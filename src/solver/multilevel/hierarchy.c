@@ -10,8 +10,8 @@ enum { MOST_LEVELS = 32 };
 
 typedef struct Level {
     SvSmoother *smoother;
-    SvQuad *b, *x, *residual;
     // Of the levels below the finest, with the way from the level above.
+    SvLevelVectors vectors;
     SvTransfer transfer;
     SvGalerkin galerkin;
     SvCoarseLinks links;
@@ -48,9 +48,8 @@ static SvLevelMesh coarsen(SvArena *arena, const SvLevelMesh *fine, const SvBloc
     // because parents without weight point there.
     SvIndex length = 1 + matrix->row_count +
                      SV_MAX(matrix->layout.numbering.count, level->transfer.coarse.numbering.count);
-    level->b = SV_NEW(arena, SvQuad, length);
-    level->x = SV_NEW(arena, SvQuad, length);
-    level->residual = SV_NEW(arena, SvQuad, matrix->row_count);
+    level->vectors = (SvLevelVectors){SV_NEW(arena, SvQuad, length), SV_NEW(arena, SvQuad, length),
+                                      SV_NEW(arena, SvQuad, matrix->row_count)};
 
     mesh.sites = SV_NEW(scratch, SvSite, matrix->column_count);
     memcpy(mesh.sites, owned_sites, (size_t)matrix->row_count * sizeof(SvSite));
@@ -108,9 +107,8 @@ SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth) {
     if (depth >= hierarchy->count)
         return (SvLevelView){0};
     const Level *level = &hierarchy->levels[depth];
-    return (SvLevelView){
-        level->smoother->matrix,    &level->transfer, &level->galerkin, level->b, level->x,
-        is_direct(hierarchy, depth)};
+    return (SvLevelView){level->smoother->matrix, &level->transfer, &level->galerkin,
+                         level->vectors.b,        level->vectors.x, is_direct(hierarchy, depth)};
 }
 
 static void prepare_level(SvHierarchy *hierarchy, int depth) {
@@ -173,25 +171,37 @@ bool sv_hierarchy_back_off(SvHierarchy *hierarchy) {
     return true;
 }
 
-void sv_hierarchy_cycle_from(const SvHierarchy *hierarchy, int depth) {
+static void cycle(const SvHierarchy *hierarchy, int depth, SvLevelVectors vectors) {
     const Level *level = &hierarchy->levels[depth], *below = level + 1;
     if (is_direct(hierarchy, depth)) {
-        sv_cholesky_solve(&hierarchy->cholesky, level->b, level->x);
+        if (sv_leads_team())
+            sv_cholesky_solve(&hierarchy->cholesky, vectors.b, vectors.x);
         return;
     }
-    sv_smooth_down(level->smoother, level->b, level->x, level->residual);
+    sv_smooth_down(level->smoother, vectors.b, vectors.x, vectors.residual);
     if (depth + 1 < hierarchy->count) {
-        sv_restrict(&below->transfer, level->residual, below->b);
-        sv_hierarchy_cycle_from(hierarchy, depth + 1);
-        sv_prolong(&below->transfer, below->x, level->x);
+        sv_restrict(&below->transfer, vectors.residual, below->vectors.b);
+        cycle(hierarchy, depth + 1, below->vectors);
+        sv_prolong(&below->transfer, below->vectors.x, vectors.x);
     }
-    sv_smooth_up(level->smoother, level->b, level->x);
+    sv_smooth_up(level->smoother, vectors.b, vectors.x);
 }
 
-void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work) {
-    Level *finest = hierarchy->levels;
-    finest->b = b;
-    finest->x = x;
-    finest->residual = work;
-    sv_hierarchy_cycle_from(hierarchy, 0);
+void sv_hierarchy_cycle(const SvHierarchy *hierarchy, SvLevelVectors vectors) {
+    cycle(hierarchy, 0, vectors);
+}
+
+typedef struct Descent {
+    const SvHierarchy *hierarchy;
+    int depth;
+} Descent;
+
+static void descend(const void *context) {
+    const Descent *from = context;
+    cycle(from->hierarchy, from->depth, from->hierarchy->levels[from->depth].vectors);
+}
+
+void sv_hierarchy_cycle_from(const SvHierarchy *hierarchy, int depth) {
+    sv_team_run(hierarchy->levels[depth].smoother->matrix->layout.patch_count, descend,
+                &(Descent){hierarchy, depth});
 }

@@ -43,8 +43,12 @@ typedef struct SvLevelView {
 // Not collective.
 SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth);
 
-// x = M^-1 b, which uses up b. x has room for ghosts.
-void sv_hierarchy_cycle(SvHierarchy *hierarchy, SvQuad *b, SvQuad *x, SvQuad *work);
+typedef struct SvLevelVectors {
+    SvQuad *b, *x, *residual; // x has room for ghosts
+} SvLevelVectors;
+
+// x = M^-1 b, for a team. It uses up b, and `residual` is scratch.
+void sv_hierarchy_cycle(const SvHierarchy *hierarchy, SvLevelVectors vectors);
 
 // For a caller that looks after the levels above `depth`, and after this one's P^T A P. Prepare
 // gives the level its links itself, and the cycle goes from its b to its x.

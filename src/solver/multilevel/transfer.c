@@ -169,12 +169,20 @@ static SvRange ghost_parents(const SvTransfer *transfer) {
 
 void sv_restrict(const SvTransfer *transfer, const SvQuad *fine, SvQuad *coarse) {
     SvRange ghosts = ghost_parents(transfer);
-    transfer->kernels->sum_quads(&transfer->children, ghosts, fine, coarse);
-    sv_courier_send(&transfer->courier, sizeof *coarse, coarse + ghosts.begin);
-    SV_IN_PARALLEL (patch, transfer->coarse.patch_count)
+    int patches = transfer->coarse.patch_count;
+    if (sv_leads_team()) {
+        transfer->kernels->sum_quads(&transfer->children, ghosts, fine, coarse);
+        sv_courier_send(&transfer->courier, sizeof *coarse, coarse + ghosts.begin);
+    }
+    SV_IN_TEAM (patch, patches)
         transfer->kernels->sum_quads(&transfer->children, sv_patch_rows(&transfer->coarse, patch),
                                      fine, coarse);
-    sv_courier_deliver(&transfer->courier, sizeof *coarse, coarse);
+    if (sv_halo_is_idle(transfer->courier.halo))
+        return;
+    sv_team_meet(patches);
+    if (sv_leads_team())
+        sv_courier_deliver(&transfer->courier, sizeof *coarse, coarse);
+    sv_team_meet(patches);
 }
 
 void sv_restrict_blocks(const SvTransfer *transfer, const SvBlock *fine, SvBlock *coarse) {
@@ -190,8 +198,14 @@ void sv_restrict_blocks(const SvTransfer *transfer, const SvBlock *fine, SvBlock
 }
 
 void sv_prolong(const SvTransfer *transfer, SvQuad *coarse, SvQuad *fine) {
-    sv_halo_update(transfer->halo, sizeof *coarse, coarse);
-    SV_IN_PARALLEL (patch, transfer->fine->patch_count)
+    int patches = transfer->fine->patch_count;
+    sv_team_meet(patches);
+    if (!sv_halo_is_idle(transfer->halo)) {
+        if (sv_leads_team())
+            sv_halo_update(transfer->halo, sizeof *coarse, coarse);
+        sv_team_meet(patches);
+    }
+    SV_IN_TEAM (patch, patches)
         transfer->kernels->prolong(transfer->parents, sv_patch_rows(transfer->fine, patch), coarse,
                                    fine);
 }

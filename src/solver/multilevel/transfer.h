@@ -33,11 +33,11 @@ void sv_transfer_destroy(SvTransfer *transfer);
 
 // A coarse array of quads has room for the ghost parents after its owned entries.
 
-// coarse = P^T fine
+// coarse = P^T fine. The first is for a team, which must have met since it wrote `fine`.
 void sv_restrict(const SvTransfer *transfer, const SvQuad *fine, SvQuad *coarse);
 void sv_restrict_blocks(const SvTransfer *transfer, const SvBlock *fine, SvBlock *coarse);
 
-// fine += P coarse
+// fine += P coarse, for a team.
 void sv_prolong(const SvTransfer *transfer, SvQuad *coarse, SvQuad *fine);
 
 #endif
