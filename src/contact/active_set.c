@@ -2,11 +2,13 @@
 
 #include <stdlib.h>
 
-#include "contact/pair.h"
-
 // Relieves a pinched pair locally, at the price of a harder solve around it.
 static const double URGENCY_GROWTH = 4, MOST_URGENCY = 256;
-static const double EXPECTED_LOAD = 0.3; // of a new pair, as a share of its vertices' last
+
+SvActiveSet sv_active_set_create(int threads) {
+    return (SvActiveSet){.stretch_count = threads,
+                         .stretches = sv_allocate((size_t)threads, sizeof(SvStretch))};
+}
 
 void sv_active_set_destroy(SvActiveSet *set) {
     sv_selection_destroy(&set->vertices);
@@ -15,6 +17,9 @@ void sv_active_set_destroy(SvActiveSet *set) {
     free(set->previous.items);
     free(set->committed.items);
     free(set->terms.items);
+    for (int share = 0; share < set->stretch_count; share++)
+        free(set->stretches[share].kept.items);
+    free(set->stretches);
     *set = (SvActiveSet){0};
 }
 
@@ -26,7 +31,6 @@ static void copy_loaded(SvConstraints *to, const SvConstraints *from, double fad
             continue;
         SvConstraint copy = from->items[k];
         copy.held.urgency = fmax(1, copy.held.urgency / fading);
-
         SV_PUSH(*to, copy);
     }
 }
@@ -39,53 +43,92 @@ void sv_active_set_commit(SvActiveSet *set) {
     copy_loaded(&set->committed, &set->current, URGENCY_GROWTH);
 }
 
+static void swap(SvConstraints *a, SvConstraints *b) {
+    SvConstraints spare = *a;
+    *a = *b;
+    *b = spare;
+}
+
 void sv_active_set_renew(SvActiveSet *set, double bracing) {
     set->bracing = bracing;
-    SvConstraints spare = set->previous;
-    set->previous = set->current;
-    set->current = spare;
-    set->current.count = set->cursor = 0;
+    swap(&set->previous, &set->current);
+    swap(&set->current, &set->stretches->kept);
+    set->stretches->kept.count = set->stretches->cursor = 0;
+    set->stretches->begun = true;
 }
 
-static bool is_contact(const SvConstraint *constraint) {
-    return constraint->key.source == SV_FROM_PAIR || constraint->key.source == SV_FROM_SHAPE;
-}
-
-static void let_go(SvActiveSet *set, const SvConstraint *previous) {
-    if (set->bracing > 0 && previous->held.force > 0 && is_contact(previous)) {
-        size_t place = SV_PUSH(set->current, *previous);
-        set->current.items[place].urgent = false;
+static void let_go(const SvActiveSet *set, SvStretch *stretch, const SvConstraint *previous) {
+    if (set->bracing > 0 && previous->held.force > 0 && sv_is_contact(previous)) {
+        size_t place = SV_PUSH(stretch->kept, *previous);
+        stretch->kept.items[place].urgent = false;
     }
 }
 
-// Lets go of those before it. A NULL key comes after all.
-static const SvConstraint *find_previous(SvActiveSet *set, const SvConstraintKey *key) {
-    while (set->cursor < set->previous.count) {
-        const SvConstraint *previous = &set->previous.items[set->cursor];
-        int order = key ? sv_compare_constraint_keys(&previous->key, key) : -1;
+static void let_go_up_to(const SvActiveSet *set, SvStretch *stretch, size_t end) {
+    for (; stretch->cursor < end; stretch->cursor++)
+        let_go(set, stretch, &set->previous.items[stretch->cursor]);
+}
+
+static void begin_at(const SvActiveSet *set, SvStretch *stretch, const SvConstraintKey *key) {
+    size_t low = 0, high = set->previous.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (sv_compare_constraint_keys(&set->previous.items[middle].key, key) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    stretch->first = stretch->cursor = low;
+    stretch->begun = true;
+}
+
+// Lets go of those before it.
+static const SvConstraint *find_previous(const SvActiveSet *set, SvStretch *stretch,
+                                         const SvConstraintKey *key) {
+    if (!stretch->begun)
+        begin_at(set, stretch, key);
+    while (stretch->cursor < set->previous.count) {
+        const SvConstraint *previous = &set->previous.items[stretch->cursor];
+        int order = sv_compare_constraint_keys(&previous->key, key);
         if (order > 0)
             break;
-        set->cursor++;
+        stretch->cursor++;
         if (order == 0)
             return previous;
-        let_go(set, previous);
+        let_go(set, stretch, previous);
     }
     return NULL;
 }
 
-void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint) {
-    const SvConstraint *previous = find_previous(set, &constraint->key);
+void sv_active_set_offer(const SvActiveSet *set, int share, SvConstraint *constraint) {
+    SvStretch *stretch = &set->stretches[share];
+    const SvConstraint *previous = find_previous(set, stretch, &constraint->key);
     constraint->held = previous ? previous->held : (SvMultipliers){.urgency = 1};
     if (previous && previous->urgent && constraint->urgent)
         constraint->held.urgency = fmin(URGENCY_GROWTH * constraint->held.urgency, MOST_URGENCY);
     if (sv_constraint_is_active(constraint))
-        SV_PUSH(set->current, *constraint);
+        SV_PUSH(stretch->kept, *constraint);
     else if (previous)
-        let_go(set, previous);
+        let_go(set, stretch, previous);
+}
+
+void sv_active_set_join(SvActiveSet *set) {
+    SvStretch *whole = set->stretches;
+    for (SvStretch *next = whole + 1; next < whole + set->stretch_count; next++) {
+        if (!next->begun)
+            continue;
+        let_go_up_to(set, whole, next->first);
+        for (size_t k = 0; k < next->kept.count; k++)
+            SV_PUSH(whole->kept, next->kept.items[k]);
+        whole->cursor = next->cursor;
+        next->kept.count = 0;
+        next->begun = false;
+    }
 }
 
 void sv_active_set_close(SvActiveSet *set) {
-    find_previous(set, NULL);
+    let_go_up_to(set, set->stretches, set->previous.count);
+    swap(&set->current, &set->stretches->kept);
 }
 
 static double most_friction(const SvConstraints *constraints) {
@@ -97,166 +140,4 @@ static double most_friction(const SvConstraints *constraints) {
 
 double sv_active_set_lost_friction(const SvActiveSet *set) {
     return most_friction(&set->previous) - most_friction(&set->current);
-}
-
-// Those of the current constraints, and then those of the previous ones.
-static void select_vertices(SvActiveSet *set, const SvLayout *layout) {
-    size_t count = set->current.count, mentions = 4 * (count + set->previous.count);
-    sv_selection_destroy(&set->vertices);
-    sv_arena_recycle(&set->arena);
-    SvGlobal *ids = SV_NEW(&set->arena, SvGlobal, mentions);
-    for (size_t k = 0; k < 4 * count; k++) {
-        const SvConstraint *constraint = &set->current.items[k / 4];
-        ids[k] = fabs(constraint->weight[k % 4]) > 1e-12 ? constraint->key.id[k % 4] : SV_NONE;
-    }
-    for (size_t k = 4 * count; k < mentions; k++) {
-        const SvConstraint *earlier = &set->previous.items[k / 4 - count];
-        ids[k] = is_contact(earlier) && earlier->held.force > 0 ? earlier->key.id[k % 4] : SV_NONE;
-    }
-    set->members = SV_NEW(&set->arena, SvIndex, mentions);
-    set->vertices = sv_selection_create(&set->arena, layout->comm, layout->rank_start, ids,
-                                        mentions, set->members);
-    set->forces = SV_NEW(&set->arena, SvVec3, count);
-    set->moves = SV_NEW(&set->arena, SvVec3, count);
-}
-
-// Strikes out the constraint's held vertices, and returns the mobility of the rest along it.
-static double keep_free_vertices(const SvConstraint *constraint, SvIndex members[4],
-                                 const double *mobility) {
-    double sum = 0;
-    for (int k = 0; k < 4; k++) {
-        if (members[k] != SV_NONE && mobility[members[k]] == 0)
-            members[k] = SV_NONE;
-        if (members[k] != SV_NONE)
-            sum += constraint->weight[k] * constraint->weight[k] * mobility[members[k]];
-    }
-    return sum;
-}
-
-// The weights sum to zero between free vertices of cloth. What an obstacle or a pin leaves over
-// ties them to the world.
-static void list_terms(SvLinkTerms *terms, const SvConstraint *constraint, const SvIndex members[4],
-                       SvIndex source) {
-    const SvGlobal *id = constraint->key.id;
-    const double *weight = constraint->weight;
-    double leftover = 0;
-    for (int a = 0; a < 4; a++)
-        leftover += members[a] == SV_NONE ? 0 : weight[a];
-    SV_RESERVE(*terms, terms->count + 16);
-    for (int a = 0; a < 4; a++)
-        for (int b = 0; b < 4 && members[a] != SV_NONE; b++) {
-            double partner = a == b ? leftover : weight[b];
-            if (members[b] != SV_NONE && fabs(partner) > 1e-12)
-                terms->items[terms->count++] =
-                    (SvLinkTerm){id[a], id[b], source, (float)(weight[a] * partner)};
-        }
-}
-
-// A loaded pair's force turns as its vertices move, which the linearisation leaves out. In a tight
-// fold the corrections then overshoot ever further, unless the vertices are tied to each other.
-// Tied to their places instead, they would lose momentum.
-static void list_braces(SvActiveSet *set, const SvConstraint *constraint, const SvIndex members[4],
-                        SvIndex identity) {
-    const SvGlobal *id = constraint->key.id;
-    const double *weight = constraint->weight;
-    double stiffness = set->bracing * constraint->held.force / 2; // the weights' sizes sum to 2
-    if (stiffness == 0 || constraint->key.source != SV_FROM_PAIR)
-        return;
-    for (int a = 0; a < 4; a++)
-        for (int b = 0; b < 4 && members[a] != SV_NONE; b++) {
-            float tie = (float)(stiffness * fabs(weight[a] * weight[b]));
-            SvLinkTerm brace = members[b] == SV_NONE ? (SvLinkTerm){id[a], id[a], identity, tie}
-                                                     : (SvLinkTerm){id[a], id[b], identity, -tie};
-            if (a != b && tie > 0)
-                SV_PUSH(set->terms, brace);
-        }
-}
-
-// Of the vertices on the same side of a contact as its k-th.
-static int side_size(const SvConstraintKey *key, int k) {
-    if (key->source == SV_FROM_SHAPE)
-        return key->id[1] == SV_NONE ? 1 : 3;
-    int second = sv_second_side((SvPairKind)key->tag);
-    return k < second ? second : 4 - second;
-}
-
-// The contact forces, in N, that each member bore before the renewal. They are shared out evenly,
-// because a checkpoint keeps no weights.
-static const double *earlier_loads(SvActiveSet *set, SvIndex owned_count) {
-    const SvIndex *members = set->members + 4 * set->current.count;
-    double *loads = SV_NEW(&set->arena, double, set->vertices.count);
-    double *totals = SV_NEW(&set->arena, double, owned_count);
-    for (size_t k = 0; k < 4 * set->previous.count; k++) {
-        const SvConstraint *earlier = &set->previous.items[k / 4];
-        if (members[k] != SV_NONE)
-            loads[members[k]] += earlier->held.force / side_size(&earlier->key, (int)(k % 4));
-    }
-    sv_selection_add(&set->vertices, 1, loads, totals);
-    sv_selection_gather(&set->vertices, sizeof *totals, totals, loads);
-    return loads;
-}
-
-// Cloth that slides hands its load on from pair to pair. A new pair that knew only the inertia
-// would take several iterations to grow stiff enough.
-static void expect_load(SvConstraint *constraint, const SvIndex members[4], const double *loads) {
-    double load = 0, weight = 0;
-    for (int k = 0; k < 4; k++) {
-        if (members[k] != SV_NONE) {
-            load += fabs(constraint->weight[k]) * loads[members[k]];
-            weight += fabs(constraint->weight[k]);
-        }
-    }
-    constraint->softest =
-        fmin(EXPECTED_LOAD * load / (weight * constraint->give), constraint->stiffest);
-}
-
-void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_size,
-                         SvMatrix *matrix, SvVec3 *forces) {
-    select_vertices(set, &matrix->layout);
-    double *member_mobility = SV_NEW(&set->arena, double, set->vertices.count);
-    SvVec3 *member_forces = SV_NEW(&set->arena, SvVec3, set->vertices.count);
-    SvBlock *stiffnesses = SV_NEW(&set->arena, SvBlock, set->current.count + 1);
-    stiffnesses[set->current.count] = sv_round_block(sv_exact_block(sv_isotropic(1)));
-    const double *loads = earlier_loads(set, matrix->layout.numbering.owned_count);
-    sv_selection_gather(&set->vertices, sizeof *mobility, mobility, member_mobility);
-    for (size_t c = 0; c < set->current.count; c++) {
-        SvConstraint *constraint = &set->current.items[c];
-        SvIndex *members = set->members + 4 * c;
-        double mobile = keep_free_vertices(constraint, members, member_mobility);
-        if (mobile == 0)
-            continue;
-        if (is_contact(constraint) && constraint->held.force == 0)
-            expect_load(constraint, members, loads);
-        SvReaction reaction = sv_constraint_react(constraint, 1 / (mobile * step_size * step_size));
-        set->forces[c] = reaction.force;
-        stiffnesses[c] = sv_round_block(sv_exact_block(reaction.stiffness));
-        list_terms(&set->terms, constraint, members, (SvIndex)c);
-        list_braces(set, constraint, members, (SvIndex)set->current.count);
-        for (int k = 0; k < 4; k++)
-            if (members[k] != SV_NONE)
-                member_forces[members[k]] =
-                    sv_add_scaled(member_forces[members[k]], constraint->weight[k], reaction.force);
-    }
-    sv_selection_add(&set->vertices, 3, (const double *)member_forces, (double *)forces);
-    sv_matrix_link(matrix, &set->terms, stiffnesses);
-}
-
-double sv_active_set_follow(SvActiveSet *set, const SvVec3 *correction) {
-    SvVec3 *moved = SV_NEW(&set->arena, SvVec3, set->vertices.count);
-    sv_selection_gather(&set->vertices, sizeof *moved, correction, moved);
-    double work = 0;
-    for (size_t c = 0; c < set->current.count; c++) {
-        const SvIndex *members = set->members + 4 * c;
-        for (int k = 0; k < 4; k++)
-            if (members[k] != SV_NONE)
-                set->moves[c] = sv_add_scaled(set->moves[c], set->current.items[c].weight[k],
-                                              moved[members[k]]);
-        work += sv_dot(set->forces[c], set->moves[c]);
-    }
-    return work;
-}
-
-void sv_active_set_learn(SvActiveSet *set, double share) {
-    for (size_t c = 0; c < set->current.count; c++)
-        sv_constraint_learn(&set->current.items[c], set->moves[c], share);
 }

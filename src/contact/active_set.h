@@ -7,11 +7,18 @@
 
 typedef SV_LIST(SvConstraint) SvConstraints;
 
-// Zero-initialised, it is empty.
+// What one thread makes of its share of the offers, on cache lines of its own.
+typedef struct SvStretch {
+    _Alignas(64) SvConstraints kept;
+    bool begun;
+    size_t first, cursor; // into `previous`
+} SvStretch;
+
 typedef struct SvActiveSet {
     SvConstraints current;
-    SvConstraints previous;  // while `current` is being renewed
-    size_t cursor;           // into `previous`
+    SvConstraints previous; // as they were before the last renewal
+    int stretch_count;
+    SvStretch *stretches;
     double bracing;          // 1/m: a pair's stiffness against any correction, per unit of its load
     SvConstraints committed; // as the last step left them
 
@@ -24,7 +31,9 @@ typedef struct SvActiveSet {
     SvLinkTerms terms;
 } SvActiveSet;
 
-// Collective.
+SvActiveSet sv_active_set_create(int threads);
+
+// Collective. Accepts a zeroed set.
 void sv_active_set_destroy(SvActiveSet *set);
 
 // Goes back to the end of the last step, or makes the present state that.
@@ -35,22 +44,14 @@ void sv_active_set_commit(SvActiveSet *set);
 // multipliers that it had before, and is kept if it is active. With any `bracing` the set also
 // keeps, as they were, the loaded contacts that are not renewed. Close it after the last offer.
 void sv_active_set_renew(SvActiveSet *set, double bracing);
-void sv_active_set_offer(SvActiveSet *set, SvConstraint *constraint);
 void sv_active_set_close(SvActiveSet *set);
+
+// Threads may offer at once, each as its `share`, if a later share has the later keys. Join them
+// afterwards. Share 0 then goes on from there.
+void sv_active_set_offer(const SvActiveSet *set, int share, SvConstraint *constraint);
+void sv_active_set_join(SvActiveSet *set);
 
 // The most friction, in N, that the constraints which the last renewal dropped could have given.
 double sv_active_set_lost_friction(const SvActiveSet *set);
-
-// Adds the reactions to the forces and to the matrix. Per owned vertex, `mobility` is one over the
-// mass, or zero if it is held. Collective.
-void sv_active_set_apply(SvActiveSet *set, const double *mobility, double step_size,
-                         SvMatrix *matrix, SvVec3 *forces);
-
-// Notes how far `correction` moves each constraint, and returns this rank's part of the work that
-// the reactions do on the way. Collective.
-double sv_active_set_follow(SvActiveSet *set, const SvVec3 *correction);
-
-// Updates the multipliers, once that share of the correction has been taken.
-void sv_active_set_learn(SvActiveSet *set, double share);
 
 #endif

@@ -62,6 +62,10 @@ typedef struct SvReaction {
     SvMat3 stiffness;
 } SvReaction;
 
+static inline bool sv_is_contact(const SvConstraint *constraint) {
+    return constraint->key.source == SV_FROM_PAIR || constraint->key.source == SV_FROM_SHAPE;
+}
+
 int sv_compare_constraint_keys(const SvConstraintKey *a, const SvConstraintKey *b);
 
 // Whether the constraint takes part in the next iteration.

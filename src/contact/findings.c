@@ -2,22 +2,25 @@
 
 #include "solver/linear_solver.h"
 
+SvFindings sv_joined_findings(const SvFindings *first, const SvFindings *second) {
+    const SvFindings *witness = first->blocked > 0 ? first : second;
+    return (SvFindings){first->contacts + second->contacts,
+                        fmin(first->smallest_gap, second->smallest_gap),
+                        first->lost_friction + second->lost_friction,
+                        first->tight + second->tight,
+                        first->blocked + second->blocked,
+                        witness->place,
+                        witness->overstretched};
+}
+
 // MPI_User_function fixes the signature.
 // NOLINTNEXTLINE(readability-non-const-parameter)
 static void join(void *lower_ranks, void *higher_ranks, int *count, MPI_Datatype *type) {
     (void)type;
     const SvFindings *first = lower_ranks;
     SvFindings *second = higher_ranks;
-    for (int k = 0; k < *count; k++, first++, second++) {
-        const SvFindings *witness = first->blocked > 0 ? first : second;
-        *second = (SvFindings){first->contacts + second->contacts,
-                               fmin(first->smallest_gap, second->smallest_gap),
-                               first->lost_friction + second->lost_friction,
-                               first->tight + second->tight,
-                               first->blocked + second->blocked,
-                               witness->place,
-                               witness->overstretched};
-    }
+    for (int k = 0; k < *count; k++)
+        second[k] = sv_joined_findings(first + k, second + k);
 }
 
 void sv_share_findings(MPI_Comm comm, SvFindings *findings) {

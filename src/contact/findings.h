@@ -28,6 +28,8 @@ static inline void sv_note_blocked(SvFindings *findings, SvVec3 place, bool over
     findings->overstretched = overstretched;
 }
 
+SvFindings sv_joined_findings(const SvFindings *first, const SvFindings *second);
+
 // Joins every rank's findings. Collective.
 void sv_share_findings(MPI_Comm comm, SvFindings *findings);
 

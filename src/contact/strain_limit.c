@@ -71,7 +71,7 @@ static void offer_thread(const SvLimitedTriangle *triangle, Threads threads, int
                                .stiffest = 300 * modulus,
                                .urgent = stretch > 1 + limit,
                                .standby = standby};
-    sv_active_set_offer(set, &constraint);
+    sv_active_set_offer(set, 0, &constraint);
 }
 
 static void offer_triangle(const SvLimitedTriangle *triangle, const SvVec3 *x, SvActiveSet *set,

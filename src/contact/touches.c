@@ -19,15 +19,22 @@ typedef struct Touch {
     double end_distance; // along the normal
     SvVec3 place;
     const SvMaterial *materials[2]; // the same twice against an obstacle
-
 } Touch;
+
+// One thread's part in the offers.
+typedef struct Offerer {
+    const SvTouches *touches;
+    int share;
+    SvFindings findings;
+} Offerer;
 
 static double stretch_of(const SvMaterial *material) {
     return fmax(material->stretch[0], material->stretch[1]);
 }
 
 // Completes a constraint that has its key, weights, normal, slip and friction.
-static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *constraint) {
+static void offer(Offerer *offerer, const Touch *touch, SvConstraint *constraint) {
+    const SvTouches *touches = offerer->touches;
     double recovery = RECOVERY * touches->step_size / touches->obstacles->scene->step;
     double allowed = fmin(touch->start_distance, touch->gap);
     constraint->slack = touch->end_distance - (allowed + recovery * (touch->gap - allowed));
@@ -38,9 +45,9 @@ static void offer(const SvTouches *touches, const Touch *touch, SvConstraint *co
     // Without a floor, a pinch could close by a share of what is left for ever.
     bool blocked = touch->free < 1 || touch->end_distance < fmin(FLOOR * touch->gap, 0.9 * allowed);
     constraint->urgent = blocked || touch->end_distance < TIGHT * allowed;
-    sv_active_set_offer(touches->set, constraint);
+    sv_active_set_offer(touches->set, offerer->share, constraint);
 
-    SvFindings *findings = touches->findings;
+    SvFindings *findings = &offerer->findings;
     findings->contacts += touch->end_distance < SV_TOUCH_REACH * touch->gap;
     findings->smallest_gap = fmin(findings->smallest_gap, touch->end_distance);
     findings->tight += constraint->urgent;
@@ -67,7 +74,9 @@ static bool is_slippery(const SvTouches *touches, int32_t cloth) {
     return touches->slippery && cloth != SV_NONE && touches->slippery[cloth];
 }
 
-static void offer_pair(const SvTouches *touches, const SvPair *pair) {
+static void offer_pair(Offerer *offerer, size_t index) {
+    const SvTouches *touches = offerer->touches;
+    const SvPair *pair = &touches->pairs.items[index];
     const SvScene *scene = touches->obstacles->scene;
     SvVec3 stopped[4];
     SvClosest closest = sv_closest_where_stopped(pair, stopped);
@@ -94,17 +103,36 @@ static void offer_pair(const SvTouches *touches, const SvPair *pair) {
         constraint.key.id[k] = pair->id[k];
         constraint.weight[k] = closest.weight[k];
     }
-    offer(touches, &touch, &constraint);
+    offer(offerer, &touch, &constraint);
 }
 
-void sv_offer_pairs(const SvTouches *touches, SvPairs pairs) {
-    sv_find_stops(touches->stops, pairs);
-    for (size_t k = 0; k < pairs.count; k++)
-        offer_pair(touches, &pairs.items[k]);
+// A shape as a point of the cloth meets it, at some fraction of the path.
+typedef struct Meeting {
+    SvShapeDistance nearest;
+    SvVec3 surface; // the nearest point of the shape
+    SvVec3 onward;  // how far that moves from then on
+    SvVec3 carried; // and over the whole path
+} Meeting;
+
+static Meeting meet_shape(const SvObstacle *shape, const SvTransform *start, const SvTransform *end,
+                          double fraction, SvVec3 point) {
+    bool moves = shape->motion.key_count > 0;
+    SvTransform pose = moves ? sv_pose_between(*start, *end, fraction) : *start;
+    Meeting meeting = {.nearest = sv_shape_distance(shape, pose, point)};
+    meeting.surface = sv_add_scaled(point, -meeting.nearest.distance, meeting.nearest.normal);
+    if (moves) {
+        meeting.onward = sv_shape_displacement(pose, *end, meeting.surface);
+        meeting.carried =
+            sv_sub(meeting.onward, sv_shape_displacement(pose, *start, meeting.surface));
+    }
+    return meeting;
 }
 
-static void offer_shape(const SvTouches *touches, int32_t cloth, const SvShapePath *path,
-                        const SvShapeContact *contact) {
+static void offer_shape(Offerer *offerer, size_t index) {
+    const SvTouches *touches = offerer->touches;
+    const SvShapeContact *contact = &touches->contacts.items[index];
+    const SvShapePath *path = touches->path;
+    int32_t cloth = touches->subdomain->cloth[contact->vertex[0]];
     const SvScene *scene = touches->obstacles->scene;
     const SvMaterial *material = &scene->cloths[cloth].material;
     const SvObstacle *shape = &scene->obstacles[contact->obstacle];
@@ -117,33 +145,45 @@ static void offer_shape(const SvTouches *touches, int32_t cloth, const SvShapePa
         start = sv_add_scaled(start, contact->weight[k], path->start[contact->vertex[k]]);
         end = sv_add_scaled(end, contact->weight[k], path->end[contact->vertex[k]]);
     }
-    SvTransform pose_start = path->pose_start[contact->obstacle],
-                pose_end = path->pose_end[contact->obstacle];
-    SvTransform pose = sv_pose_between(pose_start, pose_end, contact->free);
+    const SvTransform *pose_start = &path->pose_start[contact->obstacle];
     SvVec3 stopped = sv_lerp(start, end, contact->free);
-    SvShapeDistance nearest = sv_shape_distance(shape, pose, stopped);
-    SvVec3 surface = sv_add_scaled(stopped, -nearest.distance, nearest.normal);
-    SvVec3 onward = sv_shape_displacement(pose, pose_end, surface);
-    SvVec3 carried = sv_sub(onward, sv_shape_displacement(pose, pose_start, surface));
-    constraint.normal = nearest.normal;
+    Meeting meeting =
+        meet_shape(shape, pose_start, &path->pose_end[contact->obstacle], contact->free, stopped);
+    constraint.normal = meeting.nearest.normal;
     constraint.friction =
         is_slippery(touches, cloth) ? 0 : sv_obstacle_friction(scene, cloth, contact->obstacle);
-    constraint.slip = sv_sub(sv_sub(end, start), carried);
+    constraint.slip = sv_sub(sv_sub(end, start), meeting.carried);
 
     Touch touch = {.gap = contact->gap,
                    .free = contact->free,
-                   .start_distance = sv_shape_distance(shape, pose_start, start).distance,
-                   .end_distance = sv_dot(nearest.normal, sv_sub(end, sv_add(surface, onward))),
+                   .start_distance = sv_shape_distance(shape, *pose_start, start).distance,
+                   .end_distance = sv_dot(constraint.normal,
+                                          sv_sub(end, sv_add(meeting.surface, meeting.onward))),
                    .place = stopped,
                    .materials = {material, material}};
-    offer(touches, &touch, &constraint);
+    offer(offerer, &touch, &constraint);
 }
 
-void sv_offer_shapes(const SvTouches *touches, const SvSubdomain *subdomain,
-                     const SvShapePath *path, SvShapeContacts contacts) {
-
-    for (size_t k = 0; k < contacts.count; k++) {
-        const SvShapeContact *contact = &contacts.items[k];
-        offer_shape(touches, subdomain->cloth[contact->vertex[0]], path, contact);
+static void offer_all(const SvTouches *touches, size_t count, void (*offer_one)(Offerer *, size_t),
+                      SvFindings *findings) {
+    int threads = touches->set->stretch_count;
+    SvFindings found[SV_MOST_THREADS];
+    if (count == 0)
+        return;
+    SV_IN_PARALLEL (share, threads) {
+        Offerer offerer = {touches, share, sv_no_findings()};
+        SvGlobal end = sv_share_start((SvGlobal)count, share + 1, threads);
+        for (SvGlobal k = sv_share_start((SvGlobal)count, share, threads); k < end; k++)
+            offer_one(&offerer, (size_t)k);
+        found[share] = offerer.findings;
     }
+    sv_active_set_join(touches->set);
+    for (int share = 0; share < threads; share++)
+        *findings = sv_joined_findings(findings, &found[share]);
+}
+
+void sv_offer_touches(const SvTouches *touches, SvFindings *findings) {
+    sv_find_stops(touches->stops, touches->pairs);
+    offer_all(touches, touches->pairs.count, offer_pair, findings);
+    offer_all(touches, touches->contacts.count, offer_shape, findings);
 }

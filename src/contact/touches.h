@@ -14,17 +14,18 @@
 #define SV_TOUCH_REACH 1.2
 
 typedef struct SvTouches {
+    SvPairs pairs;
+    SvShapeContacts contacts;
+    const SvShapePath *path;
+    const SvSubdomain *subdomain;
     const SvObstacles *obstacles;
     SvActiveSet *set;
-    SvFindings *findings;
     SvStops *stops; // scratch
     double step_size;
     const bool *slippery; // per cloth: it has no friction; or NULL
 } SvTouches;
 
-// Offer these in this order.
-void sv_offer_pairs(const SvTouches *touches, SvPairs pairs);
-void sv_offer_shapes(const SvTouches *touches, const SvSubdomain *subdomain,
-                     const SvShapePath *path, SvShapeContacts contacts);
+// Comes first in a renewal of the set, and adds to the findings.
+void sv_offer_touches(const SvTouches *touches, SvFindings *findings);
 
 #endif

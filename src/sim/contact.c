@@ -46,6 +46,7 @@ SvStatus sv_contact_create(SvSystem *system, const SvState *start, SvContact *co
     const SvSubdomain *subdomain = system->subdomain;
     const SvContactSettings *settings = &scene->contact;
     *contact = (SvContact){.system = system,
+                           .set = sv_active_set_create(subdomain->patch_count),
                            .limits = sv_strain_limits_create(scene, subdomain),
                            .sewing = sv_sewing_create(system, start),
                            .findings = sv_no_findings()};
@@ -98,15 +99,17 @@ static SvStatus offer_touches(SvContact *contact, const SvLoads *loads, const Sv
         return sv_report_unbounded(error);
 
     SvTouches touches = {
+        pairs,
+        contacts,
+        &shape_path,
+        system->subdomain,
         obstacles,
         &contact->set,
-        &contact->findings,
         &contact->stops,
         loads->step_size,
         sv_cloths_being_sewn(&contact->sewing, loads->start->time + loads->step_size)};
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
-    sv_offer_pairs(&touches, pairs);
-    sv_offer_shapes(&touches, system->subdomain, &shape_path, contacts);
+    sv_offer_touches(&touches, &contact->findings);
     sv_stage_end(&system->watch);
     return SV_OK;
 }

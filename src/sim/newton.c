@@ -1,5 +1,7 @@
 #include "sim/newton.h"
 
+#include "contact/reactions.h"
+
 enum {
     MOST_ITERATIONS = 40,
     MOST_TIGHTENINGS = 8, // iterations that are spent on gaps which are merely narrow
@@ -92,7 +94,7 @@ static double follow_constraints(const SvNewton *newton) {
     sv_stage_begin(&system->watch, SV_STAGE_RESPONSE);
     engine->work->fetch(engine, SV_CORRECTION);
     double work = sv_global_sum(system->subdomain->comm,
-                                sv_active_set_follow(&newton->contact->set, engine->correction));
+                                sv_follow_correction(&newton->contact->set, engine->correction));
     sv_stage_end(&system->watch);
     return work;
 }
@@ -132,7 +134,7 @@ static SvStatus follow(const SvNewton *newton, Descent *descent, double speed, b
     if (!small)
         SV_TRY(search_line(newton->engine, descent, work, &share, error));
     sv_stage_begin(&newton->engine->system->watch, SV_STAGE_RESPONSE);
-    sv_active_set_learn(&newton->contact->set, share);
+    sv_learn_loads(&newton->contact->set, share);
     sv_stage_end(&newton->engine->system->watch);
     return SV_OK;
 }

@@ -162,7 +162,7 @@ void sv_offer_stitches(SvSewing *sewing, const SvLoads *loads, const SvVec3 *tri
             .damping = 1 / (openness * openness),
             .give = give,
             .stiffest = thread->strength / (SV_MOST_LOAD * give)};
-        sv_active_set_offer(set, &constraint);
+        sv_active_set_offer(set, 0, &constraint);
         findings->tight += openness < 2 && length > 2 * closed;
     }
 }

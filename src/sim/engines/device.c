@@ -1,6 +1,7 @@
 // The engine on a device. Without constraints, no array of the mesh's size crosses the bus.
 #include <stdlib.h>
 
+#include "contact/reactions.h"
 #include "device/reduction.h"
 #include "device/slices.h"
 #include "sim/engine.h"
@@ -120,8 +121,8 @@ static void add_constraints(SvEngine *engine, SvActiveSet *set) {
     SvSystem *system = engine->system;
     size_t owned = (size_t)resident->owned;
     memset(system->forces, 0, owned * sizeof(SvVec3));
-    sv_active_set_apply(set, system->mobility, engine->loads.step_size, system->matrix,
-                        system->forces);
+    sv_apply_reactions(set, system->mobility, engine->loads.step_size, system->matrix,
+                       system->forces);
     sv_buffer_set(resident->device, &resident->reactions, system->forces, owned, sizeof(SvVec3));
     SV_LAUNCH(resident->kernels.combine, 3 * resident->owned, resident->equations.b, sv_double(1),
               resident->reactions, sv_double(1));

@@ -1,6 +1,7 @@
 // The engine on the CPU's threads.
 #include <stdlib.h>
 
+#include "contact/reactions.h"
 #include "sim/engine.h"
 
 typedef struct Host {
@@ -76,8 +77,8 @@ static void add_loads(SvEngine *engine, bool extrapolates) {
 
 static void add_constraints(SvEngine *engine, SvActiveSet *set) {
     SvSystem *system = engine->system;
-    sv_active_set_apply(set, system->mobility, engine->loads.step_size, system->matrix,
-                        system->forces);
+    sv_apply_reactions(set, system->mobility, engine->loads.step_size, system->matrix,
+                       system->forces);
 }
 
 static SvStatus solve(SvEngine *engine, int *iterations, SvError *error) {
