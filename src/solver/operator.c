@@ -19,17 +19,9 @@ void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to) {
         to[i] = sv_unquad(from[i]);
 }
 
-typedef struct Product {
-    const SvOperator *of;
-    SvQuad *x, *y;
-} Product;
-
-static void multiply_in_team(const void *context) {
-    const Product *product = context;
-    const SvMatrix *matrix = product->of->matrix;
-    const SvBlockKernels *kernels = product->of->kernels;
+void sv_multiply_in_team(const SvMatrix *matrix, const SvBlockKernels *kernels, SvQuad *x,
+                         SvQuad *y) {
     const SvLinks *links = &matrix->links;
-    SvQuad *x = product->x, *y = product->y;
     sv_columns_begin(matrix, x);
     SV_IN_TEAM (patch, matrix->layout.patch_count)
         kernels->multiply(matrix, sv_patch_rows(&matrix->layout, patch), x, y);
@@ -41,8 +33,18 @@ static void multiply_in_team(const void *context) {
     }
 }
 
+typedef struct Product {
+    const SvOperator *of;
+    SvQuad *x, *y;
+} Product;
+
+static void multiply(const void *context) {
+    const Product *product = context;
+    sv_multiply_in_team(product->of->matrix, product->of->kernels, product->x, product->y);
+}
+
 void sv_operator_apply_rounded(const SvOperator *product, SvQuad *x, SvQuad *y) {
-    sv_team_run(product->matrix->layout.patch_count, multiply_in_team, &(Product){product, x, y});
+    sv_team_run(product->matrix->layout.patch_count, multiply, &(Product){product, x, y});
 }
 
 static void apply_rounded(const SvOperator *product, const SvVec3 *x, SvVec3 *y) {

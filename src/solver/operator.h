@@ -20,6 +20,10 @@ void sv_operator_apply(const SvOperator *product, const SvVec3 *x, SvVec3 *y);
 // The same in single precision, whatever the matrix has. It fills in the ghosts of x. Collective.
 void sv_operator_apply_rounded(const SvOperator *product, SvQuad *x, SvQuad *y);
 
+// The same for a team, which must meet before it writes to x again.
+void sv_multiply_in_team(const SvMatrix *matrix, const SvBlockKernels *kernels, SvQuad *x,
+                         SvQuad *y);
+
 void sv_round_vector(SvRange rows, const SvVec3 *from, SvQuad *to);
 void sv_widen_vector(SvRange rows, const SvQuad *from, SvVec3 *to);
 

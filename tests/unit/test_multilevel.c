@@ -3,15 +3,15 @@
 
 #include "sample_system.h"
 
-#include "solver/multilevel/galerkin.h"
+#include "solver/multilevel/levels.h"
 #include "solver/preconditioner.h"
 
-enum { SIZE = 48 };
+enum { SIZE = 48, LARGE_SIZE = 257 };
 
 // The matrix of a step of 5 ms from a slightly strained shape.
-static Sample *assembled(double roughness, SvPreconditioner preconditioner) {
+static Sample *assembled(int size, double roughness, SvPreconditioner preconditioner) {
     Sample *sample =
-        sample_create((Recipe){SIZE, 2, roughness, SV_MODEL_FEM, preconditioner, 1e-5});
+        sample_create((Recipe){size, 2, roughness, SV_MODEL_FEM, preconditioner, 1e-5});
     SvSystem *system = &sample->system;
     sv_system_assemble(system, noisy(sample, sample->subdomain.rest.positions, 1, 1e-5), 0.005,
                        true);
@@ -24,8 +24,7 @@ static Sample *assembled(double roughness, SvPreconditioner preconditioner) {
 
 static SvPattern pattern_of(Sample *sample) {
     SvFabric fabric = sv_fabric_of(&sample->arena, &sample->scene, &sample->subdomain);
-    SvPattern pattern = sv_elements_pattern(&sample->arena, &fabric);
-    return pattern;
+    return sv_elements_pattern(&sample->arena, &fabric);
 }
 
 typedef struct TwoLevels {
@@ -37,7 +36,7 @@ typedef struct TwoLevels {
 } TwoLevels;
 
 static void coarsen(TwoLevels *levels, double roughness) {
-    Sample *sample = levels->sample = assembled(roughness, SV_PC_JACOBI);
+    Sample *sample = levels->sample = assembled(SIZE, roughness, SV_PC_JACOBI);
     SvArena *arena = &sample->arena;
     const SvMatrix *fine = sample->system.matrix;
     SvLevelMesh mesh = {fine, pattern_of(sample), SV_NEW(arena, SvSite, fine->column_count)};
@@ -111,35 +110,42 @@ static void test_the_coarse_matrix_is_the_galerkin_product(void **state) {
     release(&levels);
 }
 
+static void assert_symmetric_and_positive(Sample *sample, SvPreconditioner kind,
+                                          bool visits_twice) {
+    SvMatrix *matrix = sample->system.matrix;
+    SvPattern pattern = pattern_of(sample);
+    SvOperator product = sv_operator_create(&sample->arena, matrix, &sv_block_kernels_portable);
+    SvShell shell;
+    sv_shell_create(&sample->arena, kind, matrix, &pattern, &sample->subdomain, &product, &shell);
+    assert_int_equal(shell.hierarchy && shell.hierarchy->levels[2].kept, visits_twice);
+    sv_shell_prepare(&shell);
+    SvVec3 *u = noisy(sample, NULL, 1, 1), *v = noisy(sample, NULL, 2, 1);
+    SvVec3 *from_u = noisy(sample, NULL, 0, 0), *from_v = noisy(sample, NULL, 0, 0);
+    sv_shell_apply(&shell, u, from_u);
+    sv_shell_apply(&shell, v, from_v);
+    double size = inner_product(sample, u, from_u);
+    assert_true(size > 0);
+    assert_near(inner_product(sample, v, from_u), inner_product(sample, u, from_v), 1e-5 * size);
+    sv_shell_destroy(&shell);
+    sample_destroy(sample);
+}
+
 static void test_preconditioners_are_symmetric_and_positive(void **state) {
     (void)state;
-    for (SvPreconditioner kind = SV_PC_MULTILEVEL; kind <= SV_PC_JACOBI; kind++) {
-        Sample *sample = assembled(0.2, SV_PC_JACOBI);
-        SvMatrix *matrix = sample->system.matrix;
-        SvPattern pattern = pattern_of(sample);
-        SvOperator product = sv_operator_create(&sample->arena, matrix, &sv_block_kernels_portable);
-        SvShell shell;
-        sv_shell_create(&sample->arena, kind, matrix, &pattern, &sample->subdomain, &product,
-                        &shell);
-        sv_shell_prepare(&shell);
-        SvVec3 *u = noisy(sample, NULL, 1, 1), *v = noisy(sample, NULL, 2, 1);
-        SvVec3 *from_u = noisy(sample, NULL, 0, 0), *from_v = noisy(sample, NULL, 0, 0);
-        sv_shell_apply(&shell, u, from_u);
-        sv_shell_apply(&shell, v, from_v);
-        double size = inner_product(sample, u, from_u);
-        assert_true(size > 0);
-        assert_near(inner_product(sample, v, from_u), inner_product(sample, u, from_v),
-                    1e-5 * size);
-        sv_shell_destroy(&shell);
-        sample_destroy(sample);
-    }
+    for (SvPreconditioner kind = SV_PC_MULTILEVEL; kind <= SV_PC_JACOBI; kind++)
+        assert_symmetric_and_positive(assembled(SIZE, 0.2, SV_PC_JACOBI), kind, false);
+}
+
+static void test_a_cycle_with_second_visits_is_symmetric_and_positive(void **state) {
+    (void)state;
+    assert_symmetric_and_positive(assembled(LARGE_SIZE, 0, SV_PC_JACOBI), SV_PC_MULTILEVEL, true);
 }
 
 static void test_every_preconditioner_finds_a_known_solution(void **state) {
     (void)state;
     int iterations[SV_PC_PETSC + 1] = {0};
     for (SvPreconditioner kind = SV_PC_MULTILEVEL; kind <= SV_PC_PETSC; kind++) {
-        Sample *sample = assembled(0.2, kind);
+        Sample *sample = assembled(SIZE, 0.2, kind);
         SvVec3 *known = noisy(sample, NULL, 1, 1), *b = noisy(sample, NULL, 0, 0),
                *x = noisy(sample, NULL, 0, 0);
         SvError error;
@@ -162,6 +168,7 @@ int main(void) {
         cmocka_unit_test(test_a_grid_coarsens_to_a_grid_that_reproduces_linear_functions),
         cmocka_unit_test(test_the_coarse_matrix_is_the_galerkin_product),
         cmocka_unit_test(test_preconditioners_are_symmetric_and_positive),
+        cmocka_unit_test(test_a_cycle_with_second_visits_is_symmetric_and_positive),
         cmocka_unit_test(test_every_preconditioner_finds_a_known_solution),
     };
     PetscInitializeNoArguments();

@@ -2,31 +2,7 @@
 
 #include <stdlib.h>
 
-#include "solver/multilevel/cholesky.h"
-#include "solver/multilevel/coarse_links.h"
-#include "solver/multilevel/galerkin.h"
-
-enum { MOST_LEVELS = 32 };
-
-typedef struct Level {
-    SvSmoother *smoother;
-    // Of the levels below the finest, with the way from the level above.
-    SvLevelVectors vectors;
-    SvTransfer transfer;
-    SvGalerkin galerkin;
-    SvCoarseLinks links;
-    SvMatrix matrix;
-    SvSmoother own_smoother;
-} Level;
-
-struct SvHierarchy {
-    SvArena arena;
-    int count;
-    double caution;
-    Level levels[MOST_LEVELS];
-    bool direct; // the last level is factorised, not just smoothed
-    SvCholesky cholesky;
-};
+#include "solver/multilevel/levels.h"
 
 static SvGlobal size_of(const SvMatrix *matrix) {
     return matrix->layout.rank_start[sv_rank_count(matrix->layout.comm)];
@@ -34,7 +10,7 @@ static SvGlobal size_of(const SvMatrix *matrix) {
 
 // Makes `level` from `fine`, and returns its mesh, from `scratch`.
 static SvLevelMesh coarsen(SvArena *arena, const SvLevelMesh *fine, const SvBlockKernels *kernels,
-                           Level *level, SvArena *scratch) {
+                           SvLevel *level, SvArena *scratch) {
     SvLevelMesh mesh = {.matrix = &level->matrix};
     SvSite *owned_sites;
     level->transfer = sv_transfer_create(arena, fine, kernels, scratch, &owned_sites);
@@ -57,6 +33,24 @@ static SvLevelMesh coarsen(SvArena *arena, const SvLevelMesh *fine, const SvBloc
     return mesh;
 }
 
+// Linear interpolation makes each coarser level too stiff in bending, and over many levels that
+// adds up. Second visits undo it, and on every other level they cost little. On a level with few
+// rows per patch, their messages would cost more than the iterations that they save.
+bool sv_is_visited_twice(int depth, SvGlobal rows, SvGlobal patches) {
+    enum { FEWEST_ROWS = 2048, FEWEST_PER_PATCH = 256 };
+    return depth > 0 && depth % 2 == 0 && rows >= SV_MAX(FEWEST_ROWS, FEWEST_PER_PATCH * patches);
+}
+
+static void plan_second_visits(SvHierarchy *hierarchy) {
+    const SvLayout *finest = &hierarchy->levels->smoother->matrix->layout;
+    SvGlobal patches = sv_global_count(finest->comm, finest->patch_count);
+    for (int depth = 1; depth < hierarchy->count; depth++) {
+        SvLevel *level = &hierarchy->levels[depth];
+        if (sv_is_visited_twice(depth, size_of(&level->matrix), patches))
+            level->kept = SV_NEW(&hierarchy->arena, SvQuad, level->matrix.row_count);
+    }
+}
+
 SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
                                  const SvSubdomain *subdomain) {
     SvHierarchy *hierarchy = sv_allocate(1, sizeof *hierarchy);
@@ -69,7 +63,8 @@ SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
         mesh.sites[i] = (SvSite){subdomain->rest.positions[i], subdomain->input[i]};
 
     bool shrinking = true;
-    while (shrinking && size_of(mesh.matrix) > SV_COARSEST_SIZE && hierarchy->count < MOST_LEVELS) {
+    while (shrinking && size_of(mesh.matrix) > SV_COARSEST_SIZE &&
+           hierarchy->count < SV_MOST_LEVELS) {
         SvArena next_scratch = {0};
         SvLevelMesh coarse = coarsen(&hierarchy->arena, &mesh, finest->kernels,
                                      &hierarchy->levels[hierarchy->count++], &next_scratch);
@@ -78,17 +73,19 @@ SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
         scratch = next_scratch;
         mesh = coarse;
     }
-    hierarchy->direct = hierarchy->count > 1 && size_of(mesh.matrix) <= SV_COARSEST_SIZE;
-    if (hierarchy->direct)
+    SvLevel *last = &hierarchy->levels[hierarchy->count - 1];
+    last->direct = hierarchy->count > 1 && size_of(mesh.matrix) <= SV_COARSEST_SIZE;
+    if (last->direct)
         hierarchy->cholesky = sv_cholesky_create(&hierarchy->arena, mesh.matrix);
     sv_arena_free(&scratch);
+    plan_second_visits(hierarchy);
     return hierarchy;
 }
 
 void sv_hierarchy_destroy(SvHierarchy *hierarchy) {
     if (!hierarchy)
         return;
-    for (Level *level = hierarchy->levels + 1; level < hierarchy->levels + hierarchy->count;
+    for (SvLevel *level = hierarchy->levels + 1; level < hierarchy->levels + hierarchy->count;
          level++) {
         sv_transfer_destroy(&level->transfer);
         sv_galerkin_destroy(&level->galerkin);
@@ -99,21 +96,17 @@ void sv_hierarchy_destroy(SvHierarchy *hierarchy) {
     free(hierarchy);
 }
 
-static bool is_direct(const SvHierarchy *hierarchy, int depth) {
-    return hierarchy->direct && depth == hierarchy->count - 1;
-}
-
 SvLevelView sv_hierarchy_level(const SvHierarchy *hierarchy, int depth) {
     if (depth >= hierarchy->count)
         return (SvLevelView){0};
-    const Level *level = &hierarchy->levels[depth];
+    const SvLevel *level = &hierarchy->levels[depth];
     return (SvLevelView){level->smoother->matrix, &level->transfer, &level->galerkin,
-                         level->vectors.b,        level->vectors.x, is_direct(hierarchy, depth)};
+                         level->vectors.b,        level->vectors.x, level->direct};
 }
 
 static void prepare_level(SvHierarchy *hierarchy, int depth) {
-    Level *level = &hierarchy->levels[depth];
-    if (is_direct(hierarchy, depth)) {
+    SvLevel *level = &hierarchy->levels[depth];
+    if (level->direct) {
         sv_cholesky_factor(&hierarchy->cholesky, &level->matrix);
     } else if (hierarchy->caution > 0) {
         sv_smoother_factorise(level->smoother, hierarchy->caution);
@@ -124,7 +117,7 @@ static void prepare_level(SvHierarchy *hierarchy, int depth) {
 }
 
 void sv_hierarchy_link(SvHierarchy *hierarchy, int depth) {
-    Level *level = &hierarchy->levels[depth];
+    SvLevel *level = &hierarchy->levels[depth];
     if (depth > 0)
         sv_coarsen_links(&level->links, &level->transfer, level[-1].smoother->matrix,
                          &level->matrix);
@@ -135,7 +128,7 @@ void sv_hierarchy_prepare_from(SvHierarchy *hierarchy, int depth) {
     prepare_level(hierarchy, depth);
     if (depth + 1 == hierarchy->count)
         return;
-    Level *below = &hierarchy->levels[depth + 1];
+    SvLevel *below = &hierarchy->levels[depth + 1];
     sv_galerkin_update(&below->galerkin, &below->transfer, below[-1].smoother->matrix,
                        &below->matrix);
     sv_hierarchy_prepare_from(hierarchy, depth + 1);
@@ -169,39 +162,4 @@ bool sv_hierarchy_back_off(SvHierarchy *hierarchy) {
     for (int depth = 0; depth < hierarchy->count; depth++)
         prepare_level(hierarchy, depth);
     return true;
-}
-
-static void cycle(const SvHierarchy *hierarchy, int depth, SvLevelVectors vectors) {
-    const Level *level = &hierarchy->levels[depth], *below = level + 1;
-    if (is_direct(hierarchy, depth)) {
-        if (sv_leads_team())
-            sv_cholesky_solve(&hierarchy->cholesky, vectors.b, vectors.x);
-        return;
-    }
-    sv_smooth_down(level->smoother, vectors.b, vectors.x, vectors.residual);
-    if (depth + 1 < hierarchy->count) {
-        sv_restrict(&below->transfer, vectors.residual, below->vectors.b);
-        cycle(hierarchy, depth + 1, below->vectors);
-        sv_prolong(&below->transfer, below->vectors.x, vectors.x);
-    }
-    sv_smooth_up(level->smoother, vectors.b, vectors.x);
-}
-
-void sv_hierarchy_cycle(const SvHierarchy *hierarchy, SvLevelVectors vectors) {
-    cycle(hierarchy, 0, vectors);
-}
-
-typedef struct Descent {
-    const SvHierarchy *hierarchy;
-    int depth;
-} Descent;
-
-static void descend(const void *context) {
-    const Descent *from = context;
-    cycle(from->hierarchy, from->depth, from->hierarchy->levels[from->depth].vectors);
-}
-
-void sv_hierarchy_cycle_from(const SvHierarchy *hierarchy, int depth) {
-    sv_team_run(hierarchy->levels[depth].smoother->matrix->layout.patch_count, descend,
-                &(Descent){hierarchy, depth});
 }

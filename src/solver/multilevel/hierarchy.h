@@ -1,4 +1,4 @@
-// The `multilevel` preconditioner: a V-cycle over Galerkin levels, interpolated on the rest shape.
+// The `multilevel` preconditioner: a cycle over Galerkin levels, interpolated on the rest shape.
 #ifndef SV_SOLVER_MULTILEVEL_HIERARCHY_H
 #define SV_SOLVER_MULTILEVEL_HIERARCHY_H
 
@@ -13,6 +13,10 @@ typedef struct SvHierarchy SvHierarchy;
 // `finest` is the smoother of the subdomain's own matrix, which has `pattern`.
 SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
                                  const SvSubdomain *subdomain);
+
+// Whether a Gauss-Seidel cycle goes to that level twice. The counts are over all ranks. Not
+// collective.
+bool sv_is_visited_twice(int depth, SvGlobal rows, SvGlobal patches);
 
 // Accepts NULL.
 void sv_hierarchy_destroy(SvHierarchy *hierarchy);

@@ -1,6 +1,6 @@
 #include "study/predict/itinerary.h"
 
-#include "solver/block_kernels.h"
+#include "solver/multilevel/hierarchy.h"
 
 enum {
     VECTOR = sizeof(SvVec3),
@@ -14,9 +14,8 @@ enum {
 };
 
 // Bytes per item. Each stage's rate is measured, so only the ratios within a stage matter.
-static const SvItems CONVERSION = {{[SV_ROWS] = VECTOR + QUAD}};
-static const SvItems DOT = {{[SV_ROWS] = 2 * VECTOR}};
-static const SvItems UPDATE = {{[SV_ROWS] = 3 * VECTOR}};
+static const SvItems DOT = {{[SV_ROWS] = 2 * QUAD}};
+static const SvItems UPDATE = {{[SV_ROWS] = 3 * QUAD}};
 static const SvItems PRODUCT = {{[SV_ROWS] = BLOCK + 2 * QUAD, [SV_INNER_BLOCKS] = ENTRY}};
 static const SvItems BORDER = {{[SV_BORDER_BLOCKS] = ENTRY}};
 static const SvItems SCALING = {{[SV_ROWS] = INVERSE + 2 * QUAD}};
@@ -101,13 +100,12 @@ static void reduce(const Walk *walk) {
     order_all(walk, "allreduce 1 0 0");
 }
 
-static void multiply(const Walk *walk, const SvLevelLoad *finest) {
-    compute(walk, finest, CONVERSION);
-    begin(walk, &finest->ghosts, FORWARDS, walk->workload->exact ? VECTOR : QUAD);
-    compute(walk, finest, PRODUCT);
+static void multiply(const Walk *walk, const SvLevelLoad *level) {
+    bool exact = walk->workload->exact && level == walk->workload->levels.items;
+    begin(walk, &level->ghosts, FORWARDS, exact ? VECTOR : QUAD);
+    compute(walk, level, PRODUCT);
     end(walk);
-    compute(walk, finest, BORDER);
-    compute(walk, finest, CONVERSION);
+    compute(walk, level, BORDER);
 }
 
 static void subtract_remainder(const Walk *walk, const SvLevelLoad *level) {
@@ -138,6 +136,11 @@ static void cycle(const Walk *walk, int depth) {
         compute(walk, level, TRANSFER);
         end(walk);
         cycle(walk, depth + 1);
+        if (walk->phase.smoothing == SV_SWEEPS &&
+            sv_is_visited_twice(depth + 1, level[1].rows, walk->workload->ranks)) {
+            multiply(walk, level + 1);
+            cycle(walk, depth + 1);
+        }
         exchange(walk, &level->parents, FORWARDS, QUAD);
         compute(walk, level, TRANSFER);
     }
@@ -146,7 +149,6 @@ static void cycle(const Walk *walk, int depth) {
 }
 
 static void precondition(const Walk *walk, const SvLevelLoad *finest) {
-    compute(walk, finest, CONVERSION);
     if (walk->workload->preconditioner == SV_PC_MULTILEVEL) {
         cycle(walk, 0);
     } else if (walk->workload->preconditioner == SV_PC_BLOCK_JACOBI) {
@@ -155,7 +157,6 @@ static void precondition(const Walk *walk, const SvLevelLoad *finest) {
     } else {
         compute(walk, finest, SCALING);
     }
-    compute(walk, finest, CONVERSION);
 }
 
 static void dot(const Walk *walk, const SvLevelLoad *finest) {

@@ -1,0 +1,32 @@
+// What a hierarchy holds, for the files that build it and that cycle over it.
+#ifndef SV_SOLVER_MULTILEVEL_LEVELS_H
+#define SV_SOLVER_MULTILEVEL_LEVELS_H
+
+#include "solver/multilevel/cholesky.h"
+#include "solver/multilevel/coarse_links.h"
+#include "solver/multilevel/hierarchy.h"
+
+enum { SV_MOST_LEVELS = 32 };
+
+typedef struct SvLevel {
+    SvSmoother *smoother;
+    bool direct; // the last level may be factorised, not just smoothed
+    // Of the levels below the finest, with the way from the level above.
+    SvLevelVectors vectors;
+    SvQuad *kept; // per row, between two visits; NULL on a level that gets one
+    SvTransfer transfer;
+    SvGalerkin galerkin;
+    SvCoarseLinks links;
+    SvMatrix matrix;
+    SvSmoother own_smoother;
+} SvLevel;
+
+struct SvHierarchy {
+    SvArena arena;
+    int count;
+    double caution;
+    SvLevel levels[SV_MOST_LEVELS];
+    SvCholesky cholesky;
+};
+
+#endif
