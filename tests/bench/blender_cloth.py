@@ -1,4 +1,4 @@
-"""Time Blender's cloth modifier on a square sheet of 1 m. bench.py runs this inside Blender.
+"""Time Blender's cloth modifier on a square sheet of 1 m. Run it in Blender, or with bpy.
 
 Only the updates of the frames are timed. The last line printed is RESULT and some JSON.
 """
@@ -74,12 +74,13 @@ def main() -> None:
     args = parse_arguments()
     sheet = build_scene(args)
     bpy.context.scene.frame_set(1)  # builds the springs, and takes no step
-    start = time.perf_counter()
+    seconds = []
     for frame in range(args.frames):
+        start = time.perf_counter()
         bpy.context.scene.frame_set(frame + 2)
-    seconds = time.perf_counter() - start
-    version = bpy.app.version_string
-    print("RESULT", json.dumps({"version": version, "seconds": seconds, **last_shape(sheet)}))
+        seconds.append(time.perf_counter() - start)
+    result = {"version": bpy.app.version_string, "frame_seconds": seconds, **last_shape(sheet)}
+    print("RESULT", json.dumps(result), flush=True)
 
 
 if __name__ == "__main__":

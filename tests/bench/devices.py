@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from bench import PROGRAM, ROOT, processor_name, run_pinned, usable_cores
+from pinning import PROGRAM, ROOT, processor_name, run_pinned, usable_cores
 from run_files import RunFiles
 
 SIZES = {"implicit": [20, 40, 60, 128, 256], "verlet": [32, 64, 128, 256]}

@@ -7,14 +7,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from bench import PROGRAM, ROOT, processor_name, run_pinned
+from pinning import PROGRAM, ROOT, launcher, processor_name, run_pinned
 from run_files import RunFiles
 
 STEP = 0.005
 
 
 def measure(side: int, ranks: int, steps: int) -> None:
-    launcher = ["mpirun", "-n", ranks, "--bind-to", "none", "--oversubscribe"] if ranks > 1 else []
     settings = {
         "cloths.0.sheet.vertices": [side, side],
         "cloths.0.pins": f"[{{vertices: [0, {side - 1}]}}]",
@@ -22,7 +21,14 @@ def measure(side: int, ranks: int, steps: int) -> None:
         "fps": 1 / (steps * STEP),
     }
     with tempfile.TemporaryDirectory() as folder:
-        command = [*launcher, PROGRAM, "run", ROOT / "jobs" / "scenes" / "hang.yaml", "-o", folder]
+        command = [
+            *launcher(ranks),
+            PROGRAM,
+            "run",
+            ROOT / "jobs" / "scenes" / "hang.yaml",
+            "-o",
+            folder,
+        ]
         run_pinned([*command, *(f"--set={key}={value}" for key, value in settings.items())], ranks)
         summary = RunFiles(Path(folder)).summary()
     seconds, memory = summary["seconds"], summary["per_rank"]["peak_rss_mib"]

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bench import PROGRAM, ROOT, processor_name, usable_cores
+from pinning import PROGRAM, ROOT, processor_name, usable_cores
 from run_files import RunFiles
 from viewer_client import END, FRAME, TICKET, Client, worst_error
 

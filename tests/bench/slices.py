@@ -8,19 +8,17 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from bench import PROGRAM, ROOT, processor_name, run_pinned, usable_cores
 from inspect_run import inspect
+from pinning import PROGRAM, ROOT, launcher, processor_name, run_pinned, usable_cores
 from run_files import RunFiles
 from seams_in_time import abruptness, curvature_errors, cuts_of
 
 
 def simulate(folder: Path, scene: str, slices: int, *settings: str) -> RunFiles:
-    launcher = (
-        ["mpirun", "-n", slices, "--bind-to", "none", "--oversubscribe"] if slices > 1 else []
-    )
+    start = launcher(slices)
     if slices > len(usable_cores()):
-        launcher += ["--mca", "mpi_yield_when_idle", 1]
-    command = [*launcher, PROGRAM, "run", ROOT / "jobs" / "scenes" / f"{scene}.yaml", "-o", folder]
+        start += ["--mca", "mpi_yield_when_idle", 1]
+    command = [*start, PROGRAM, "run", ROOT / "jobs" / "scenes" / f"{scene}.yaml", "-o", folder]
     command += ["--overwrite", f"--time-slices={slices}", "--set=output.precision=double"]
     run_pinned([*command, *(f"--set={setting}" for setting in settings)], slices)
     return RunFiles(folder)
