@@ -15,7 +15,7 @@ DEFAULT_SIZES = {"hang": 256, "sphere": 128, "twist": 151}
 
 
 def print_row(*cells: object) -> None:
-    print("{:26}{:>10}{:>8}{:>10}{:>8}{:>10}{:>11}".format(*cells))
+    print("{:26}{:>10}{:>10}{:>10}{:>10}{:>10}{:>11}".format(*cells))
 
 
 def report(standings: Sequence[Standing]) -> None:
