@@ -7,6 +7,7 @@
 #include "exchange/check_sections.h"
 #include "io/json.h"
 #include "io/mesh_reader.h"
+#include "io/path.h"
 #include "io/text.h"
 #include "mesh/refine.h"
 #include "scene/garment/garment.h"

@@ -9,6 +9,7 @@
 
 #include "exchange/writers.h"
 #include "io/number.h"
+#include "io/path.h"
 #include "io/run_directory.h"
 #include "io/sequence.h"
 #include "io/text.h"

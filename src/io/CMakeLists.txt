@@ -1,7 +1,7 @@
 # Readers of users' files. Free of MPI and HDF5.
 add_library(sv_formats STATIC text.c number.c words.c mesh_file.c draft.c mesh_reader.c obj.c off.c
                               ply.c ply_header.c stl.c point_cache.c sequence.c animation.c
-                              sewing_pattern.c)
+                              sewing_pattern.c path.c)
 target_link_libraries(sv_formats PUBLIC sv_mesh PRIVATE PkgConfig::JANSSON)
 
 # Free of MPI and HDF5 too, for the viewer.

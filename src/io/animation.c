@@ -9,6 +9,7 @@
 
 #include "io/mesh_reader.h"
 #include "io/number.h"
+#include "io/path.h"
 #include "io/text.h"
 
 enum { DIGIT_LIMIT = 9 };

@@ -2,22 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/record.h"
-
-SvPath sv_path(const char *format, ...) {
-    SvPath path;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(path.text, sizeof path.text, format, arguments);
-    va_end(arguments);
-    return path;
-}
 
 SvStatus sv_write_failure(const char *path, int cause, SvError *error) {
     const char *remedy = cause == ENOSPC || cause == EDQUOT || cause == EFBIG

@@ -5,21 +5,13 @@
 #include <stddef.h>
 
 #include "base/error.h"
+#include "io/path.h"
 
 // Of every file in a run's directory. It rises when a reader of the old layout would be misled.
 #define SV_FORMAT_VERSION 1
 
 // Added to a file's name until the file is whole.
 #define SV_PARTIAL_SUFFIX ".part"
-
-// In bytes. It leaves room in a path for our own names, and in a message for the cause.
-enum { SV_LONGEST_DIRECTORY = 1024 };
-
-typedef struct SvPath {
-    char text[SV_LONGEST_DIRECTORY + 512];
-} SvPath;
-
-SV_PRINTF(1) SvPath sv_path(const char *format, ...);
 
 // Fails with SV_FAILED and the text of the errno value `cause`.
 SvStatus sv_write_failure(const char *path, int cause, SvError *error);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "io/mesh_formats.h"
+#include "io/path.h"
 
 // The size limit also keeps every count within an SvIndex.
 enum { FILE_LIMIT_MIB = 2047 };

@@ -1,5 +1,6 @@
 #include "io/point_cache.h"
 
+#include "io/path.h"
 #include "io/text.h"
 
 enum { PC2_VERSION_AT = 12, PC2_POINTS_AT = 16, PC2_SAMPLES_AT = 28, PC2_HEADER_BYTES = 32 };

@@ -4,11 +4,7 @@
 #include <string.h>
 
 #include "io/number.h"
-
-const char *sv_last_part(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
+#include "io/path.h"
 
 SvSequencePath sv_sequence_path(const SvSequence *sequence, int number) {
     SvSequencePath path;

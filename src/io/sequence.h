@@ -16,9 +16,6 @@ typedef struct SvSequencePath {
     char text[2 * PATH_MAX];
 } SvSequencePath;
 
-// What follows the last slash.
-const char *sv_last_part(const char *path);
-
 // The pattern's last part has one %d or %0Nd, and %% for any other percent sign.
 SvStatus sv_sequence_parse(SvArena *arena, const char *pattern, SvSequence *sequence,
                            SvError *error);

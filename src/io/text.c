@@ -240,8 +240,3 @@ const char *sv_after_prefix(const char *text, const char *lower_case) {
             return NULL;
     return text;
 }
-
-bool sv_has_extension(const char *path, const char *extension) {
-    const char *dot = strrchr(path, '.'), *end = dot ? sv_after_prefix(dot, extension) : NULL;
-    return end && !*end;
-}

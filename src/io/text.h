@@ -32,9 +32,6 @@ SvStatus sv_text_read(const char *path, int limit_mib, char **text, SvError *err
 // Where `lower_case` ends in `text`, if that starts with it in any case of ASCII; or else NULL.
 const char *sv_after_prefix(const char *text, const char *lower_case);
 
-// In any case. `extension` is in lower case, with its dot.
-bool sv_has_extension(const char *path, const char *extension);
-
 // The length of the UTF-8 sequence that the string starts with, or 0 if it is not valid.
 int sv_utf8_decode(const char *text, uint32_t *character);
 

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "io/files.h"
+#include "io/path.h"
 
 // Empty where the system does not tell.
 static SvPath output_of(long process) {

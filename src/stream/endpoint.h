@@ -5,7 +5,7 @@
 #include <netdb.h>
 #include <stdbool.h>
 
-#include "io/files.h"
+#include "io/path.h"
 
 typedef struct SvHost {
     char text[256];

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "io/files.h"
+#include "io/path.h"
 #include "study/predict/workload.h"
 
 // The cycle's smoothers. The other preconditioners count as the first.
