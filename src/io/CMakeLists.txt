@@ -10,7 +10,8 @@ target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON PRIVATE sv_form
 
 # The viewer compiles run_reader.c for itself, against a serial HDF5.
 if(BUILD_SIMULATOR)
-    add_library(sv_output STATIC array_file.c series.c run_reader.c checkpoint_file.c)
+    add_library(sv_output STATIC array_file.c series.c run_reader.c checkpoint_file.c
+                                 hdf5_shutdown.c)
     target_link_libraries(sv_output PUBLIC sv_files sv_collective
                           PRIVATE sv_formats PkgConfig::HDF5)
 endif()

@@ -11,6 +11,7 @@
 #include "base/collective.h"
 #include "io/files.h"
 #include "io/hdf5_access.h"
+#include "io/hdf5_shutdown.h"
 
 #ifndef H5_HAVE_PARALLEL
 #error "Selvedge needs an HDF5 that was built with MPI, such as Debian's libhdf5-openmpi-dev"
@@ -30,23 +31,6 @@ typedef struct Job {
     SvPath partial;
     SvError *error;
 } Job;
-
-static bool hdf5_has_failed; // like HDF5's own state, this belongs to the whole process
-
-static void shut_down_hdf5(void) {
-    if (!hdf5_has_failed)
-        H5close();
-}
-
-void sv_guard_hdf5_shutdown(void) {
-    // Opened after MPI, HDF5 would also shut itself down inside MPI_Finalize.
-    if (H5dont_atexit() >= 0 && H5open() >= 0)
-        atexit(shut_down_hdf5);
-}
-
-void sv_note_hdf5_failure(void) {
-    hdf5_has_failed = true;
-}
 
 static hid_t type_in_file(SvArrayType type) {
     return type == SV_ARRAY_INDEX    ? H5T_STD_I32LE
@@ -93,7 +77,8 @@ static SvStatus agree_on(const Job *job, bool succeeded) {
     SvStatus status =
         succeeded ? SV_OK : sv_write_failure(job->path, errno ? errno : EIO, job->error);
     status = sv_agree(job->comm, status, job->error);
-    hdf5_has_failed |= status != SV_OK;
+    if (status != SV_OK)
+        sv_note_hdf5_failure();
     errno = 0;
     return status;
 }

@@ -30,12 +30,6 @@ static inline int sv_array_columns(const SvArray *array) {
 // The sum of each row's sv_checksum, seeded with the row's number. Collective.
 uint64_t sv_array_checksum(MPI_Comm comm, const SvArray *array);
 
-// HDF5 1.10 crashes as it shuts down if a file once failed to close, as on a full disk, and
-// complains if one was damaged. Call this before MPI starts, and that shutdown is left out once a
-// failure has been noted.
-void sv_guard_hdf5_shutdown(void);
-void sv_note_hdf5_failure(void);
-
 // The file appears whole or not at all, and its bytes depend on its content alone. `time`, unless
 // NULL, becomes an attribute of the root. Collective.
 SvStatus sv_write_array_file(MPI_Comm comm, const char *path, const SvArray *arrays, int count,

@@ -9,6 +9,7 @@
 #include "base/checksum.h"
 #include "base/collective.h"
 #include "io/hdf5_access.h"
+#include "io/hdf5_shutdown.h"
 
 SvPath sv_checkpoint_path(const char *directory, SvGlobal step) {
     return sv_path("%s/" SV_CHECKPOINT_FOLDER "/%09" PRId64 ".h5", directory, step);

@@ -9,7 +9,7 @@
 #include "base/clock.h"
 #include "base/collective.h"
 #include "base/memory.h"
-#include "io/array_file.h"
+#include "io/hdf5_shutdown.h"
 #include "sim/launch.h"
 #include "sim/option_files.h"
 
