@@ -46,7 +46,7 @@ static hid_t type_in_memory(SvArrayType type) {
 }
 
 uint64_t sv_array_checksum(MPI_Comm comm, const SvArray *array) {
-    size_t size = (size_t)sv_array_columns(array) * H5Tget_size(type_in_memory(array->type));
+    size_t size = (size_t)array->columns * H5Tget_size(type_in_memory(array->type));
     uint64_t sum = 0;
     for (SvGlobal row = 0; row < array->count; row++)
         sum += sv_checksum((const char *)array->values + size * (size_t)row, size,
@@ -59,8 +59,7 @@ uint64_t sv_array_checksum(MPI_Comm comm, const SvArray *array) {
 static SvStatus check_room(const Job *job) {
     off_t bytes = METADATA_BYTES + BYTES_PER_ARRAY * SV_MAX(job->count - 2, 0);
     for (const SvArray *array = job->arrays; array < job->arrays + job->count; array++)
-        bytes +=
-            sv_array_columns(array) * array->rows * (off_t)H5Tget_size(type_in_file(array->type));
+        bytes += array->columns * array->rows * (off_t)H5Tget_size(type_in_file(array->type));
     int descriptor = sv_create_file(job->partial.text);
     if (descriptor < 0)
         return sv_write_failure(job->path, errno, job->error);
@@ -133,7 +132,7 @@ static hid_t create_dataset(hid_t file, const char *name, hid_t type, hid_t spac
 // collective write would leave the others waiting.
 static bool write_rows(hid_t dataset, hid_t file_space, const SvArray *array) {
     hsize_t start[2] = {(hsize_t)array->first, 0};
-    hsize_t shape[2] = {(hsize_t)array->count, (hsize_t)sv_array_columns(array)};
+    hsize_t shape[2] = {(hsize_t)array->count, (hsize_t)array->columns};
     hid_t memory_space = H5Screate_simple(2, shape, NULL);
     H5Sselect_hyperslab(file_space, H5S_SELECT_SET, start, NULL, shape, NULL);
     herr_t result = H5Dwrite(dataset, type_in_memory(array->type), memory_space, file_space,
@@ -143,7 +142,7 @@ static bool write_rows(hid_t dataset, hid_t file_space, const SvArray *array) {
 }
 
 static bool write_array(const Job *job, hid_t file, const SvArray *array) {
-    hsize_t shape[2] = {(hsize_t)array->rows, (hsize_t)sv_array_columns(array)};
+    hsize_t shape[2] = {(hsize_t)array->rows, (hsize_t)array->columns};
     hid_t space = H5Screate_simple(2, shape, NULL);
     hid_t dataset = create_dataset(file, array->name, type_in_file(array->type), space);
     bool written = dataset >= 0 && (array->count == 0 || write_rows(dataset, space, array));

@@ -20,12 +20,8 @@ typedef struct SvArray {
     SvGlobal rows;         // over all ranks
     SvGlobal first, count; // this rank's rows; it may have none
     const void *values;    // count x columns
-    int columns;           // 0 means 3
+    int columns;
 } SvArray;
-
-static inline int sv_array_columns(const SvArray *array) {
-    return array->columns ? array->columns : 3;
-}
 
 // The sum of each row's sv_checksum, seeded with the row's number. Collective.
 uint64_t sv_array_checksum(MPI_Comm comm, const SvArray *array);

@@ -84,7 +84,7 @@ SvStatus sv_checkpoint_file_open(SvCheckpointFile *file, MPI_Comm comm, const ch
 
 static bool read_rows(hid_t file, const SvArray *array, void *values, uint64_t *checksum) {
     hsize_t start[2] = {(hsize_t)array->first, 0};
-    hsize_t shape[2] = {(hsize_t)array->count, (hsize_t)sv_array_columns(array)};
+    hsize_t shape[2] = {(hsize_t)array->count, (hsize_t)array->columns};
     hid_t type = array->type == SV_ARRAY_GLOBAL ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
     hid_t dataset = H5Dopen2(file, array->name, H5P_DEFAULT), space = H5Dget_space(dataset);
     hid_t memory = H5Screate_simple(2, shape, NULL);

@@ -22,7 +22,8 @@ SvStatus sv_write_mesh_file(MPI_Comm comm, const char *directory, const SvSeries
                               .rows = share.total,
                               .first = share.first,
                               .count = share.count,
-                              .values = triangles[i]};
+                              .values = triangles[i],
+                              .columns = 3};
     }
     SvPath path = sv_path("%s/" SV_MESH_FILE, directory);
     return sv_write_array_file(comm, path.text, arrays, count, NULL, error);
@@ -141,7 +142,8 @@ SvStatus sv_series_add(SvSeries *series, double time, const double *positions, S
                      .rows = series->def.vertex_count,
                      .first = series->first,
                      .count = series->count,
-                     .values = positions};
+                     .values = positions,
+                     .columns = 3};
     SvPath path = frame_path(series, series->frame_count);
     SV_TRY(sv_write_array_file(series->comm, path.text, &array, 1, &time, error));
     SvStatus status =
