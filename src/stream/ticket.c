@@ -10,6 +10,7 @@
 
 #include "base/record.h"
 #include "base/shell.h"
+#include "io/files.h"
 
 #define HEX_DIGITS "0123456789abcdef"
 

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/index.h"
+#include "stream/sockets.h"
 
 static const double CONNECT_SECONDS = 10;
 
