@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/checksum.h"
+#include "base/plural.h"
 #include "io/files.h"
 #include "scene/fingerprint.h"
 
@@ -145,8 +146,7 @@ static SvStatus check_header(FILE *file, const char *path, const SvScene *scene,
             error, SV_BAD_INPUT,
             "%s has %u part%s, but the run has %d rank%s; start a rank per part, or make "
             "it again with 'selvedge partition --parts %d'",
-            path, header.part_count, header.part_count == 1 ? "" : "s", ranks,
-            ranks == 1 ? "" : "s", ranks);
+            path, header.part_count, sv_plural(header.part_count), ranks, sv_plural(ranks), ranks);
     uint64_t fingerprint;
     SV_TRY(sv_fingerprint_cloths(scene, &fingerprint, error));
     if (header.fingerprint != fingerprint)

@@ -6,6 +6,7 @@
 
 #include "base/collective.h"
 #include "base/memory.h"
+#include "base/plural.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
 #include "exchange/export.h"
@@ -119,8 +120,8 @@ static SvStatus parse_and_export(Arguments arguments, Request *request, SvError 
     SvExportFacts facts;
     SV_TRY(sv_export(&request->def, &facts, error));
     if (!request->quiet)
-        printf("wrote %d frame%s of %lld vertices to %s\n", facts.frames,
-               facts.frames == 1 ? "" : "s", (long long)facts.vertices, request->def.output);
+        printf("wrote %d frame%s of %lld vertices to %s\n", facts.frames, sv_plural(facts.frames),
+               (long long)facts.vertices, request->def.output);
     return SV_OK;
 }
 

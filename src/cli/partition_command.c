@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/plural.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
 #include "partition/partition_file.h"
@@ -94,7 +95,7 @@ static void print_survey(const SvSurvey *survey) {
     }
     double vertices = (double)survey->vertices;
     printf("\n%" PRId64 " vertices and %" PRId64 " triangles in %d part%s\n", survey->vertices,
-           survey->triangles, survey->part_count, survey->part_count == 1 ? "" : "s");
+           survey->triangles, survey->part_count, sv_plural(survey->part_count));
     printf("edge cut    %" PRId64 "\n", survey->edge_cut);
     printf("balance     %.3f (the largest part over the mean)\n",
            most.owned / (vertices / survey->part_count));

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/plural.h"
+
 SvStatus sv_contact_refuse_crossings(const SvContact *contact, const SvState *start,
                                      SvError *error) {
     if (!contact->detector)
@@ -33,8 +35,7 @@ SvStatus sv_contact_refuse_crossings(const SvContact *contact, const SvState *st
         error, SV_BAD_INPUT,
         "%s: the start has %" PRId64 " crossing%s; cloth '%s' crosses or touches %s%s near "
         "(%.4g, %.4g, %.4g); move them apart, %sor set %s",
-        cloth->source, count, count == 1 ? "" : "s", cloth->name, kind, other, place.x, place.y,
-        place.z,
+        cloth->source, count, sv_plural(count), cloth->name, kind, other, place.x, place.y, place.z,
         cloth->mesh && start->time == 0 ? "let untangling move it further with contact.untangle, "
                                         : "",
         own ? "contact.self to false" : "contact.response to none");

@@ -7,6 +7,7 @@
 
 #include "base/collective.h"
 #include "base/machine.h"
+#include "base/plural.h"
 #include "base/threads.h"
 
 // What one rank may run on. A processor is a hardware thread; a core may have several.
@@ -72,13 +73,13 @@ static SvStatus check_crowding(const Supply *supply, int threads, int node_threa
             note, SV_FAILED,
             "a rank has %d threads but is bound to %d core%s, which is slow; give it more "
             "with mpirun --bind-to none or srun --cpus-per-task, or lower --threads",
-            threads, supply->processors, supply->processors == 1 ? "" : "s");
+            threads, supply->processors, sv_plural(supply->processors));
     if (node_threads > supply->node_processors)
         return sv_fail(
             note, SV_FAILED,
             "ranks times threads is %d on a node with %d core%s, which is slow; use fewer "
             "ranks or lower --threads",
-            node_threads, supply->node_processors, supply->node_processors == 1 ? "" : "s");
+            node_threads, supply->node_processors, sv_plural(supply->node_processors));
     return SV_OK;
 }
 

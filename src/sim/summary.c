@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "base/plural.h"
 #include "io/json.h"
 #include "io/run_directory.h"
 
@@ -52,16 +53,13 @@ json_t *sv_summary_to_json(const SvSummary *summary) {
     return json;
 }
 
-static const char *plural(SvGlobal count) {
-    return count == 1 ? "" : "s";
-}
-
 void sv_summary_print_opening(const SvSummary *summary) {
     const SvSimulationFacts *facts = &summary->facts;
-    printf(
-        "selvedge %s: %" PRId64 " vertices, %" PRId64 " triangle%s, %d rank%s x %d thread%s (%s)\n",
-        sv_version(), facts->vertices, facts->triangles, plural(facts->triangles), summary->ranks,
-        plural(summary->ranks), facts->threads, plural(facts->threads), facts->instructions);
+    printf("selvedge %s: %" PRId64 " vertices, %" PRId64
+           " triangle%s, %d rank%s x %d thread%s (%s)\n",
+           sv_version(), facts->vertices, facts->triangles, sv_plural(facts->triangles),
+           summary->ranks, sv_plural(summary->ranks), facts->threads, sv_plural(facts->threads),
+           facts->instructions);
     if (facts->device_name)
         printf("on %s: %s\n", facts->device, facts->device_name);
     if (summary->resumes > 0)
@@ -78,12 +76,12 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
     double iterations = sv_json_number(totals, "cg_iterations");
     SvGlobal substeps = json_integer_value(json_object_get(totals, "substeps"));
     json_decref(totals);
-    printf("\n%" PRId64 " step%s, ", steps, plural(steps));
+    printf("\n%" PRId64 " step%s, ", steps, sv_plural(steps));
     if (substeps > 0)
-        printf("%" PRId64 " substep%s, ", substeps, plural(substeps));
+        printf("%" PRId64 " substep%s, ", substeps, sv_plural(substeps));
     if (solves > 0 || substeps == 0)
-        printf("%" PRId64 " linear solve%s, %.1f CG iterations per solve, ", solves, plural(solves),
-               iterations / (double)SV_MAX(solves, 1));
+        printf("%" PRId64 " linear solve%s, %.1f CG iterations per solve, ", solves,
+               sv_plural(solves), iterations / (double)SV_MAX(solves, 1));
     printf("%.0f MiB on the largest rank\n", summary->peak_memory / MIB);
     const SvMeter *meter = &summary->facts.stepping;
     if (summary->facts.device_name)
@@ -95,7 +93,7 @@ void sv_summary_print_closing(const SvSummary *summary, const char *directory) {
     if (summary->widest_seam >= 0)
         printf("seams closed to %.3g mm\n", 1000 * summary->widest_seam);
     if (summary->frames > 0)
-        printf("%d frame%s in %s/%s\n", summary->frames, plural(summary->frames), directory,
+        printf("%d frame%s in %s/%s\n", summary->frames, sv_plural(summary->frames), directory,
                sv_surface_names(SV_SURFACE_CLOTH).index);
     fflush(stdout);
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/plural.h"
 #include "batch/slurm.h"
 #include "study/affinity.h"
 #include "study/children.h"
@@ -241,7 +242,7 @@ SvStatus sv_study_submit(SvStudy *study, const SvJobDef *model, SvError *error) 
         status = submit_report(&launch, error);
     if (status == SV_OK)
         sv_study_say(study, "queued %zu run%s; job %ld follows, and writes %s/" SV_REPORT_FILE,
-                     launch.jobs.count - 1, launch.jobs.count == 2 ? "" : "s",
+                     launch.jobs.count - 1, sv_plural((int64_t)launch.jobs.count - 1),
                      launch.jobs.items[launch.jobs.count - 1], directory.text);
     if (status == SV_OK && launch.failures > 0)
         status = sv_fail(error, SV_FAILED,

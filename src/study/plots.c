@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <unistd.h>
 
+#include "base/plural.h"
 #include "base/record.h"
 #include "io/page.h"
 #include "study/children.h"
@@ -134,7 +135,7 @@ static void put_family(Sheet *sheet, int figure, int series) {
     SvRecord title = {0};
     sv_record_add(&title, "%s", label ? label : "");
     if (series_count(sheet->study) > 1)
-        sv_record_add(&title, "%s%d thread%s", label ? ", " : "", threads, threads == 1 ? "" : "s");
+        sv_record_add(&title, "%s%d thread%s", label ? ", " : "", threads, sv_plural(threads));
     if (any && title.length > 0)
         add_to_plot(sheet, "NaN with lines lw 5 lc '%s' title '%s'",
                     colour_of(sheet, (Curve){figure, series, SOLID}), title.text);

@@ -1,5 +1,6 @@
 #include "study/report.h"
 
+#include "base/plural.h"
 #include "io/json.h"
 #include "io/page.h"
 #include "study/plots.h"
@@ -46,7 +47,7 @@ static void put_opening(FILE *out, const SvStudy *study) {
         "nothing about scaling. All figures are in <a href=\"" SV_POINTS_TABLE "\">" SV_POINTS_TABLE
         "</a>, and every run in <a href=\"" SV_RUNS_TABLE "\">" SV_RUNS_TABLE "</a>.</p>\n",
         study->weak ? "The mesh grows finer with the cores." : "The mesh is the same throughout.",
-        study->repeats, study->repeats == 1 ? "" : "s");
+        study->repeats, sv_plural(study->repeats));
 }
 
 static void put_points(FILE *out, const SvResultList *points) {

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/plural.h"
 #include "sim/resume.h"
 #include "sim/slices/cuts.h"
 #include "sim/slices/scouting.h"
@@ -21,12 +22,12 @@ SvStatus sv_check_time_slices(const SvScene *scene, int slices, int ranks, SvErr
     if (slices > 1 && ranks % slices != 0)
         return sv_fail(error, SV_BAD_INPUT,
                        "%d time slices cannot share %d rank%s evenly; start a multiple of %d",
-                       slices, ranks, ranks == 1 ? "" : "s", slices);
+                       slices, ranks, sv_plural(ranks), slices);
     if (slices > SV_MAX(frames, 1))
         return sv_fail(error, SV_BAD_INPUT,
                        "%s has %d frame%s after its first, too few for %d time slices; use fewer "
                        "slices, or raise duration or fps",
-                       scene->path, frames, frames == 1 ? "" : "s", slices);
+                       scene->path, frames, sv_plural(frames), slices);
     return SV_OK;
 }
 

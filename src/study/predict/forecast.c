@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/plural.h"
 #include "io/json.h"
 #include "partition/survey.h"
 #include "sim/balance.h"
@@ -230,7 +231,7 @@ typedef SvStatus Task(Forecast *forecast, SvError *error);
 static SvStatus complete(Forecast *forecast, SvError *error) {
     SV_TRY(find_rates(forecast, error));
     sv_study_say(forecast->study, "predicting %d rank%s", forecast->trial.ranks,
-                 forecast->trial.ranks == 1 ? "" : "s");
+                 sv_plural(forecast->trial.ranks));
     return sv_in_children(1, predict, forecast, 0, NULL, error);
 }
 

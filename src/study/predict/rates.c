@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/plural.h"
 #include "io/json.h"
 #include "study/affinity.h"
 #include "study/children.h"
@@ -100,7 +101,7 @@ static SvStatus time_sample(int core, const void *context, void *rates, SvError 
 static SvStatus measure(const Sample *sample, int cores, SvRates *rates, SvError *error) {
     *rates = (SvRates){.vertices = sample->side * sample->side, .cores = cores};
     sv_study_say(sample->study, "timing the kernels with %d vertices on %s%d core%s",
-                 rates->vertices, cores > 1 ? "each of " : "", cores, cores > 1 ? "s" : "");
+                 rates->vertices, cores > 1 ? "each of " : "", cores, sv_plural(cores));
     SvRates *own = sv_allocate((size_t)cores, sizeof *own);
     SvStatus status = sv_in_children(cores, time_sample, sample, sizeof *own, own, error);
     for (int core = 0; core < cores; core++)

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/plural.h"
 #include "io/number.h"
 #include "io/page.h"
 #include "io/text.h"
@@ -30,7 +31,7 @@ SvRecord sv_describe_network(const SvNetwork *network) {
                   "nodes of %d core%s on a switch that never blocks, with %g µs from node to node "
                   "and %g GB/s each way per node; within a node, %g µs and %g GB/s per message; "
                   "%g µs of processor time at each end of a message",
-                  network->node_cores, network->node_cores == 1 ? "" : "s", 1e6 * network->latency,
+                  network->node_cores, sv_plural(network->node_cores), 1e6 * network->latency,
                   1e-9 * network->bandwidth, 1e6 * NODE_LATENCY, 1e-9 * NODE_BANDWIDTH,
                   1e6 * MESSAGE_SECONDS);
     return text;
