@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/json.h"
 #include "io/text.h"
 #include "mesh/polygon.h"
 
@@ -92,7 +93,7 @@ static SvStatus read_arc(const Reader *reader, const json_t *parameters, SvCurve
 // Early patterns give a quadratic curve's control point by itself.
 static SvStatus read_curvature(const Reader *reader, const json_t *curvature, SvCurve *curve) {
     const json_t *parameters = json_object_get(curvature, "params");
-    const char *type = json_string_value(json_object_get(curvature, "type"));
+    const char *type = sv_json_string(curvature, "type");
     SvVec3 control = beside_chord(curve, 0.5, 0);
     if (type && strcmp(type, "circle") == 0)
         return read_arc(reader, parameters, curve);
@@ -178,7 +179,7 @@ static SvStatus read_seam(const Reader *reader, const json_t *stitch, const json
                           const SvSewingPattern *pattern, SvEdgePair *seam) {
     for (size_t k = 0; k < 2; k++) {
         const json_t *side = json_array_get(stitch, k);
-        const char *name = json_string_value(json_object_get(side, "panel"));
+        const char *name = sv_json_string(side, "panel");
         const json_t *entry = name ? json_object_get(panels, name) : NULL;
         if (!name)
             return refuse(reader, "each of its two sides must name one of the panels");
@@ -200,7 +201,7 @@ static SvStatus read_seam(const Reader *reader, const json_t *stitch, const json
 static SvStatus read_root(Reader reader, const json_t *root, SvSewingPattern *pattern) {
     const json_t *properties = json_object_get(root, "properties");
     const json_t *per_metre = json_object_get(properties, "units_in_meter");
-    const char *coordinates = json_string_value(json_object_get(properties, "curvature_coords"));
+    const char *coordinates = sv_json_string(properties, "curvature_coords");
     json_t *panels = json_object_get(json_object_get(root, "pattern"), "panels");
     const json_t *stitches = json_object_get(json_object_get(root, "pattern"), "stitches");
     double units = per_metre ? json_number_value(per_metre) : 100;

@@ -118,9 +118,8 @@ SvIndex sv_mark_slivers(const SvMesh *mesh, bool *sliver) {
 }
 
 static bool runs_forwards(const SvMesh *mesh, const SvHinge *hinge, int side) {
-    const SvIndex *v = mesh->triangles[hinge->triangle[side]].v;
-    int corner = v[0] == hinge->v[0] ? 0 : v[1] == hinge->v[0] ? 1 : 2;
-    return v[(corner + 1) % 3] == hinge->v[1];
+    SvTriangle triangle = mesh->triangles[hinge->triangle[side]];
+    return triangle.v[(sv_corner_of(triangle, hinge->v[0]) + 1) % 3] == hinge->v[1];
 }
 
 // Triangles that face the same way run along their common edge in opposite directions.

@@ -7,7 +7,7 @@ typedef SV_LIST(SvHinge) HingeList;
 static void enter_edges(HingeList *list, SvTriangle *opposite, const SvMesh *mesh, SvIndex t,
                         SvIndex vertex, SvIndex first_new, SvIndex *edge_to) {
     const SvIndex *v = mesh->triangles[t].v;
-    int corner = v[0] == vertex ? 0 : v[1] == vertex ? 1 : 2;
+    int corner = sv_corner_of(mesh->triangles[t], vertex);
     for (int turn = 1; turn <= 2; turn++) {
         int wing = (corner + 3 - turn) % 3;
         SvIndex end = v[(corner + turn) % 3];

@@ -26,6 +26,14 @@ static inline void sv_corners(const SvMesh *mesh, SvTriangle triangle, SvVec3 x[
         x[k] = mesh->positions[triangle.v[k]];
 }
 
+// SV_NONE if the triangle lacks the vertex.
+static inline int sv_corner_of(SvTriangle triangle, SvIndex vertex) {
+    return triangle.v[0] == vertex   ? 0
+           : triangle.v[1] == vertex ? 1
+           : triangle.v[2] == vertex ? 2
+                                     : SV_NONE;
+}
+
 static inline SvTriangle sv_with_corner(SvTriangle triangle, SvIndex old, SvIndex new) {
     for (int k = 0; k < 3; k++)
         triangle.v[k] = triangle.v[k] == old ? new : triangle.v[k];

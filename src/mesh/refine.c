@@ -59,8 +59,8 @@ void sv_count_cells(const SvMesh *mesh, int times, SvIndex *sizes) {
     for (SvIndex i = 0; i < mesh->vertex_count; i++) {
         SvGlobal size = 1 + on_edge * (edges.upward.start[i + 1] - edges.upward.start[i]);
         for (SvIndex k = fans.start[i]; k < fans.start[i + 1]; k++) {
-            const SvIndex *v = mesh->triangles[fans.neighbours[k]].v;
-            SvIndex across = edges.sides[fans.neighbours[k]].v[v[0] == i ? 1 : v[1] == i ? 2 : 0];
+            SvIndex t = fans.neighbours[k];
+            SvIndex across = edges.sides[t].v[(sv_corner_of(mesh->triangles[t], i) + 1) % 3];
             if (across >= edges.upward.start[i + 1] && faced_by[across] != i + 1)
                 size += on_face;
             faced_by[across] = i + 1;

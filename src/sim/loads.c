@@ -10,7 +10,7 @@ static void meet_air_on(const SvSystem *system, const SvLoads *loads, SvRange ro
         const SvIndex *v = mesh->triangles[t].v;
         if (!sv_in_range(rows, v[0]) && !sv_in_range(rows, v[1]) && !sv_in_range(rows, v[2]))
             continue;
-        SvVec3 normal = sv_cross(sv_sub(x[v[1]], x[v[0]]), sv_sub(x[v[2]], x[v[0]]));
+        SvVec3 normal = sv_area_vector(x[v[0]], x[v[1]], x[v[2]]);
         for (int corner = 0; corner < 3; corner++) {
             SvIndex i = v[corner];
             if (!sv_in_range(rows, i))

@@ -15,13 +15,6 @@ typedef struct Decimator {
     bool *busy, *gone; // per vertex and per triangle, in this pass
 } Decimator;
 
-static int corner_of(SvTriangle triangle, SvIndex vertex) {
-    return triangle.v[0] == vertex   ? 0
-           : triangle.v[1] == vertex ? 1
-           : triangle.v[2] == vertex ? 2
-                                     : SV_NONE;
-}
-
 static SvRange row_of(const SvGraph *graph, SvIndex i) {
     return (SvRange){graph->start[i], graph->start[i + 1]};
 }
@@ -31,12 +24,12 @@ static int count_wings(const Decimator *decimator, SvIndex a, SvIndex b) {
     int count = 0;
     for (SvIndex k = fan.begin; k < fan.end; k++)
         count +=
-            corner_of(decimator->swatch->mesh.triangles[decimator->fans.neighbours[k]], b) >= 0;
+            sv_corner_of(decimator->swatch->mesh.triangles[decimator->fans.neighbours[k]], b) >= 0;
     return count;
 }
 
 static SvVec3 rest_corner(const SvSwatch *swatch, SvIndex t, SvIndex vertex) {
-    return swatch->blank[t].corner[corner_of(swatch->mesh.triangles[t], vertex)];
+    return swatch->blank[t].corner[sv_corner_of(swatch->mesh.triangles[t], vertex)];
 }
 
 // Whether all triangles around the vertex are of one piece of cloth.
@@ -95,7 +88,7 @@ static bool stays_sound(const SvVec3 before[3], int corner, SvVec3 place) {
 static SvVec3 target_at_rest(const Decimator *decimator, SvIndex i, SvIndex target) {
     const SvSwatch *swatch = decimator->swatch;
     const SvIndex *t = decimator->fans.neighbours + decimator->fans.start[i];
-    while (corner_of(swatch->mesh.triangles[*t], target) == SV_NONE)
+    while (sv_corner_of(swatch->mesh.triangles[*t], target) == SV_NONE)
         t++;
     return rest_corner(swatch, *t, target);
 }
@@ -116,9 +109,9 @@ static bool may_merge(const Decimator *decimator, SvIndex i, SvIndex target) {
         SvTriangle triangle = swatch->mesh.triangles[t];
         SvVec3 corners[3];
         sv_corners(&swatch->mesh, triangle, corners);
-        if (corner_of(triangle, target) == SV_NONE &&
-            (!stays_sound(corners, corner_of(triangle, i), x[target]) ||
-             (swatch->blank && !stays_sound(swatch->blank[t].corner, corner_of(triangle, i),
+        if (sv_corner_of(triangle, target) == SV_NONE &&
+            (!stays_sound(corners, sv_corner_of(triangle, i), x[target]) ||
+             (swatch->blank && !stays_sound(swatch->blank[t].corner, sv_corner_of(triangle, i),
                                             target_at_rest(decimator, i, target)))))
             return false;
     }
@@ -132,9 +125,9 @@ static void merge(const Decimator *decimator, SvIndex i, SvIndex target) {
     for (SvIndex k = fan.begin; k < fan.end; k++) {
         SvIndex t = decimator->fans.neighbours[k];
         SvTriangle *triangle = &swatch->mesh.triangles[t];
-        decimator->gone[t] = corner_of(*triangle, target) != SV_NONE;
+        decimator->gone[t] = sv_corner_of(*triangle, target) != SV_NONE;
         if (swatch->blank)
-            swatch->blank[t].corner[corner_of(*triangle, i)] = at_rest;
+            swatch->blank[t].corner[sv_corner_of(*triangle, i)] = at_rest;
         *triangle = sv_with_corner(*triangle, i, target);
     }
     // The lists are stale around here until the next pass.

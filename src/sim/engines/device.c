@@ -176,9 +176,9 @@ static void upload_faces(Resident *resident, const SvMesh *mesh) {
     SvWings *wings = SV_NEW(&scratch, SvWings, fans.start[resident->owned]);
     for (SvIndex i = 0; i < resident->owned; i++)
         for (SvIndex k = fans.start[i]; k < fans.start[i + 1]; k++) {
-            const SvIndex *v = mesh->triangles[fans.neighbours[k]].v;
-            int corner = v[0] == i ? 0 : v[1] == i ? 1 : 2;
-            wings[k] = (SvWings){{v[(corner + 1) % 3], v[(corner + 2) % 3]}};
+            SvTriangle face = mesh->triangles[fans.neighbours[k]];
+            int corner = sv_corner_of(face, i);
+            wings[k] = (SvWings){{face.v[(corner + 1) % 3], face.v[(corner + 2) % 3]}};
         }
     SvSlices slices = sv_slices_create(resident->device, fans.start, resident->owned);
     resident->face_slices = slices.starts;
