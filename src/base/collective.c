@@ -47,6 +47,11 @@ double sv_global_max(MPI_Comm comm, double value) {
     return reduce(comm, value, MPI_MAX);
 }
 
+SvSpread sv_global_spread(MPI_Comm comm, double value) {
+    double min = sv_global_min(comm, value), max = sv_global_max(comm, value);
+    return (SvSpread){min, sv_global_sum(comm, value) / sv_rank_count(comm), max};
+}
+
 MPI_Comm sv_ranks_on_node(MPI_Comm comm) {
     MPI_Comm node;
     MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);

@@ -21,6 +21,13 @@ double sv_global_sum(MPI_Comm comm, double value);
 double sv_global_min(MPI_Comm comm, double value);
 double sv_global_max(MPI_Comm comm, double value);
 
+// Of a number that each rank has.
+typedef struct SvSpread {
+    double min, mean, max;
+} SvSpread;
+
+SvSpread sv_global_spread(MPI_Comm comm, double value);
+
 // The ranks that share this one's node. Release them with MPI_Comm_free.
 MPI_Comm sv_ranks_on_node(MPI_Comm comm);
 

@@ -42,8 +42,8 @@ static void write_part(Writer *writer, const SvPart *part, int digits) {
     for (SvIndex i = 0; i < shape->uv_count; i++)
         fprintf(out, "vt %.9g %.9g\n", shape->uvs[i].u, shape->uvs[i].v);
     for (const SvFaceRun *run = shape->runs; run < shape->runs + shape->run_count; run++) {
-        if (sv_run_label(run) != writer->label)
-            write_name(out, "g", writer->label = sv_run_label(run));
+        if (sv_faces_label(run) != writer->label)
+            write_name(out, "g", writer->label = sv_faces_label(run));
         if (run->names.material != writer->material)
             write_name(out, "usemtl", writer->material = run->names.material);
         for (SvIndex face = run->first_face; face < run->end_face; face++)

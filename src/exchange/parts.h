@@ -29,8 +29,8 @@ void sv_parts_add_obstacles(SvParts *parts, const SvMesh *obstacles);
 
 void sv_parts_free(SvParts *parts);
 
-// The name of a run's faces: their groups, or else their object. May be NULL.
-static inline const char *sv_run_label(const SvFaceRun *run) {
+// The name of consecutive faces: their groups, or else their object. May be NULL.
+static inline const char *sv_faces_label(const SvFaceRun *run) {
     return run->names.groups ? run->names.groups : run->names.object;
 }
 

@@ -117,7 +117,7 @@ static void write_subsets(const SvMeshFile *shape, FILE *out) {
     json_t *groups = json_object(), *taken = json_object(), *runs = NULL;
     const char *label = NULL;
     for (SvIndex r = 0; r < shape->run_count; r++) {
-        const char *own = sv_run_label(&shape->runs[r]);
+        const char *own = sv_faces_label(&shape->runs[r]);
         if (own && own != label && !(runs = json_object_get(groups, label = own)))
             json_object_set_new(groups, label, runs = json_array());
         if (own)

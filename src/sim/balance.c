@@ -23,20 +23,20 @@ SvBalance sv_balance_gather(MPI_Comm comm, double owned_vertices, const SvTraffi
     MPI_Comm node = sv_ranks_on_node(comm);
     SvBalance balance = {.nodes = (int)sv_global_count(comm, sv_rank(node) == 0)};
     MPI_Comm_free(&node);
-    balance.vertices = sv_timing_row(comm, "", owned_vertices);
-    balance.messages = sv_timing_row(comm, "", meter->sent.messages);
-    balance.bytes = sv_timing_row(comm, "", meter->sent.bytes);
-    balance.memory = sv_timing_row(comm, "", sv_peak_memory() / (1 << 20));
+    balance.vertices = sv_global_spread(comm, owned_vertices);
+    balance.messages = sv_global_spread(comm, meter->sent.messages);
+    balance.bytes = sv_global_spread(comm, meter->sent.bytes);
+    balance.memory = sv_global_spread(comm, sv_peak_memory() / (1 << 20));
     return balance;
 }
 
 void sv_balance_describe(const SvBalance *balance, json_t *summary) {
-    json_object_update_new(
-        summary, json_pack("{s:i, s:{s:o, s:o, s:o}}", "nodes", balance->nodes, "per_rank",
-                           "vertices", sv_timing_row_to_json(&balance->vertices), "messages_sent",
-                           sv_timing_row_to_json(&balance->messages), "bytes_sent",
-                           sv_timing_row_to_json(&balance->bytes)));
+    json_object_update_new(summary,
+                           json_pack("{s:i, s:{s:o, s:o, s:o}}", "nodes", balance->nodes,
+                                     "per_rank", "vertices", sv_spread_to_json(balance->vertices),
+                                     "messages_sent", sv_spread_to_json(balance->messages),
+                                     "bytes_sent", sv_spread_to_json(balance->bytes)));
     if (balance->memory.max > 0)
         json_object_set_new(json_object_get(summary, "per_rank"), "peak_rss_mib",
-                            sv_timing_row_to_json(&balance->memory));
+                            sv_spread_to_json(balance->memory));
 }

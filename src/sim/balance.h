@@ -20,8 +20,8 @@ void sv_traffic_lap(SvTrafficMeter *meter, bool counted);
 
 typedef struct SvBalance {
     int nodes;
-    SvTimingRow vertices, messages, bytes; // per rank
-    SvTimingRow memory;                    // the peak, in MiB; zero where it is not known
+    SvSpread vertices, messages, bytes; // per rank
+    SvSpread memory;                    // the peak, in MiB; zero where it is not known
 } SvBalance;
 
 // Collective.

@@ -85,7 +85,7 @@ static SvStatus open_file(SvStepLog *log, const char *directory, SvError *error)
 }
 
 static SvStatus write_row(SvStepLog *log, const SvStepReport *report, const double *seconds,
-                          SvTimingRow contact, SvError *error) {
+                          SvSpread contact, SvError *error) {
     SvRecord row = {0};
     sv_record_add(&row, "%" PRId64, log->steps);
     for (int field = 0; field < FIELD_COUNT; field++)
@@ -125,7 +125,7 @@ SvStatus sv_step_log_add(SvStepLog *log, const SvStepReport *report, SvError *er
         log->totals[field] += value_of(report, field);
     double slowest[SV_STAGE_COUNT];
     MPI_Reduce(report->seconds, slowest, SV_STAGE_COUNT, MPI_DOUBLE, MPI_MAX, 0, log->comm);
-    SvTimingRow contact = sv_timing_row(log->comm, "", report->contact_seconds);
+    SvSpread contact = sv_global_spread(log->comm, report->contact_seconds);
     SvStatus status =
         sv_rank(log->comm) == 0 ? write_row(log, report, slowest, contact, error) : SV_OK;
     return sv_agree(log->comm, status, error);

@@ -5,6 +5,7 @@
 #include <jansson.h>
 #include <mpi.h>
 
+#include "base/collective.h"
 #include "sim/stages.h"
 
 // One rank's seconds. The stages are parts of `stepping`; the other three do not overlap.
@@ -16,7 +17,7 @@ typedef struct SvTimes {
 
 typedef struct SvTimingRow {
     const char *name;
-    double min, mean, max;
+    SvSpread seconds;
 } SvTimingRow;
 
 enum { SV_TIMING_ROWS = SV_STAGE_COUNT + 4 };
@@ -27,11 +28,8 @@ typedef struct SvTiming {
     SvTimingRow contact;              // part of the stages
 } SvTiming;
 
-// Collective.
-SvTimingRow sv_timing_row(MPI_Comm comm, const char *name, double seconds);
-
 // A new object.
-json_t *sv_timing_row_to_json(const SvTimingRow *row);
+json_t *sv_spread_to_json(SvSpread spread);
 
 // `total` is this rank's time since the run began. Collective.
 SvTiming sv_timing_gather(MPI_Comm comm, const SvTimes *times, double total);

@@ -119,10 +119,10 @@ static json_t *describe_levels(const SvWorkload *workload) {
     return levels;
 }
 
-static void add_to_row(SvTimingRow *row, int rank, int ranks, double value) {
-    row->min = rank == 0 ? value : fmin(row->min, value);
-    row->max = fmax(row->max, value);
-    row->mean += value / ranks;
+static void add_to_spread(SvSpread *spread, int rank, int ranks, double value) {
+    spread->min = rank == 0 ? value : fmin(spread->min, value);
+    spread->max = fmax(spread->max, value);
+    spread->mean += value / ranks;
 }
 
 static SvBalance balance_of(const Forecast *forecast, const Prediction *prediction) {
@@ -130,9 +130,10 @@ static SvBalance balance_of(const Forecast *forecast, const Prediction *predicti
     int ranks = workload->ranks;
     SvBalance balance = {.nodes = (ranks - 1) / forecast->network.node_cores + 1};
     for (int rank = 0; rank < ranks; rank++) {
-        add_to_row(&balance.vertices, rank, ranks, workload->levels.items->held[rank].of[SV_ROWS]);
-        add_to_row(&balance.messages, rank, ranks, prediction->effort[rank].messages);
-        add_to_row(&balance.bytes, rank, ranks, prediction->effort[rank].bytes_sent);
+        add_to_spread(&balance.vertices, rank, ranks,
+                      workload->levels.items->held[rank].of[SV_ROWS]);
+        add_to_spread(&balance.messages, rank, ranks, prediction->effort[rank].messages);
+        add_to_spread(&balance.bytes, rank, ranks, prediction->effort[rank].bytes_sent);
     }
     return balance;
 }
