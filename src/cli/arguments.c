@@ -1,18 +1,9 @@
 #include "cli/arguments.h"
 
 #include <limits.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-SvStatus refuse(SvError *error, const char *format, ...) {
-    va_list values;
-    va_start(values, format);
-    vsnprintf(error->message, sizeof error->message, format, values);
-    va_end(values);
-    return error->status = SV_BAD_INPUT;
-}
 
 // Whether `word` is `flag`; if so, `*value` is the value within the word, or NULL.
 static bool matches(const Flag *flag, const char *word, const char **value) {

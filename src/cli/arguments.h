@@ -4,6 +4,8 @@
 
 #include <selvedge/selvedge.h>
 
+#include "base/error.h"
+
 typedef struct Flag {
     const char *name;  // with its dashes
     const char *brief; // such as "-o"; or NULL
@@ -25,8 +27,7 @@ typedef struct Argument {
     const char *value;
 } Argument;
 
-// Fills in `error` and returns SV_BAD_INPUT.
-__attribute__((format(printf, 2, 3))) SvStatus refuse(SvError *error, const char *format, ...);
+#define refuse(error, ...) sv_fail(error, SV_BAD_INPUT, __VA_ARGS__)
 
 // Takes "--flag VALUE", "--flag=VALUE", "-f VALUE" and "-fVALUE". There must be a word left.
 SvStatus next_argument(Arguments *arguments, Argument *argument, SvError *error);

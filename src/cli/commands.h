@@ -11,9 +11,6 @@ typedef SvStatus CommandFunction(int count, const char *const *words, SvError *e
 CommandFunction run_command;
 void print_run_help(void);
 
-// The value of run's --max-walltime.
-SvStatus parse_walltime(const char *text, double *seconds, SvError *error);
-
 CommandFunction check_command;
 void print_check_help(void);
 

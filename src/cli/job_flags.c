@@ -1,9 +1,7 @@
 #include "cli/job_flags.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "scene/scene.h"
 
@@ -61,18 +59,4 @@ SvStatus read_job_flag(SvArena *arena, Arguments *arguments, SvJobDef *job, bool
 
 void print_job_flags(void) {
     print_flags(FLAGS, FLAG_COUNT);
-}
-
-SvStatus check_readable(const char *source, const char *path, SvError *error) {
-    if (!path || access(path, R_OK) == 0)
-        return SV_OK;
-    return refuse(error, "%s: cannot read %s: %s; check the path", source, path, strerror(errno));
-}
-
-SvStatus check_scene_files(const SvScene *scene, SvError *error) {
-    for (int k = 0; k < scene->cloth_count; k++)
-        SV_TRY(check_readable(scene->cloths[k].source, scene->cloths[k].mesh, error));
-    for (int k = 0; k < scene->obstacle_count; k++)
-        SV_TRY(check_readable(scene->obstacles[k].source, scene->obstacles[k].mesh, error));
-    return SV_OK;
 }

@@ -12,9 +12,4 @@ SvStatus read_job_flag(SvArena *arena, Arguments *arguments, SvJobDef *job, bool
 
 void print_job_flags(void);
 
-// A job should not wait in the queue only to find a file missing. `source` is what named the file,
-// and `path` may be NULL.
-SvStatus check_readable(const char *source, const char *path, SvError *error);
-SvStatus check_scene_files(const SvScene *scene, SvError *error);
-
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "batch/slurm.h"
+#include "base/memory.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
 #include "cli/stops.h"
@@ -60,13 +60,6 @@ void print_run_help(void) {
         "             75 stopped with a checkpoint, by SIGUSR1, SIGTERM, SIGINT or a time limit");
 }
 
-SvStatus parse_walltime(const char *text, double *seconds, SvError *error) {
-    if (sv_parse_duration(text, 1, seconds) && *seconds > 0)
-        return SV_OK;
-    return refuse(
-        error, "--max-walltime needs a positive time, in seconds or as HH:MM:SS, not '%s'", text);
-}
-
 static SvStatus apply(Argument argument, Request *request, SvError *error) {
     switch (argument.flag) {
     case OUTPUT:
@@ -112,9 +105,8 @@ static SvStatus parse(int count, const char *const *words, Request *request, SvE
     Arguments arguments = {"run", FLAGS, FLAG_COUNT, words, words + count};
     while (arguments.next < arguments.end) {
         Argument argument;
-        if (next_argument(&arguments, &argument, error) != SV_OK ||
-            apply(argument, request, error) != SV_OK)
-            return SV_BAD_INPUT;
+        SV_TRY(next_argument(&arguments, &argument, error));
+        SV_TRY(apply(argument, request, error));
     }
     if (!request->scene)
         return refuse(error, "run needs a scene: selvedge run SCENE -o DIR");
@@ -124,10 +116,9 @@ static SvStatus parse(int count, const char *const *words, Request *request, SvE
 }
 
 SvStatus run_command(int count, const char *const *words, SvError *error) {
-    Request request = {.overrides = calloc((size_t)count + 1, sizeof(char *)),
+    Request request = {.overrides = sv_allocate((size_t)count, sizeof(char *)),
                        .def = sv_default_run_def()};
-    if (!request.overrides)
-        return refuse(error, "the command line does not fit in memory");
+
     SvScene *scene = NULL;
     SvStatus status = parse(count, words, &request, error);
     if (status == SV_OK)

@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "base/collective.h"
 #include "batch/slurm.h"
+#include "cli/arguments.h"
 
 // Signals belong to the whole process.
 static volatile sig_atomic_t caught, first_interrupt;
@@ -30,6 +31,13 @@ static void install_handlers(void) {
     sigaction(SIGUSR1, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGINT, &action, NULL);
+}
+
+SvStatus parse_walltime(const char *text, double *seconds, SvError *error) {
+    if (sv_parse_duration(text, 1, seconds) && *seconds > 0)
+        return SV_OK;
+    return refuse(
+        error, "--max-walltime needs a positive time, in seconds or as HH:MM:SS, not '%s'", text);
 }
 
 void watch_for_stops(void) {

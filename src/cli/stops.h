@@ -4,6 +4,9 @@
 
 #include <selvedge/selvedge.h>
 
+// The value of --max-walltime.
+SvStatus parse_walltime(const char *text, double *seconds, SvError *error);
+
 // Starts the wall clock, and catches SIGUSR1, SIGTERM and SIGINT. Call it first of all.
 void watch_for_stops(void);
 

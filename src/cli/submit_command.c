@@ -1,4 +1,5 @@
 // selvedge submit
+#include <errno.h>
 #include <libgen.h>
 #include <math.h>
 #include <stdio.h>
@@ -10,6 +11,7 @@
 #include "batch/slurm.h"
 #include "cli/commands.h"
 #include "cli/job_flags.h"
+#include "cli/stops.h"
 #include "io/run_directory.h"
 #include "io/text.h"
 #include "scene/scene.h"
@@ -123,6 +125,21 @@ static SvStatus parse(int count, const char *const *words, Request *request, SvE
         return refuse(error, "submit needs an output directory: add -o DIR");
     if (request->values[RESUME] && request->values[OVERWRITE])
         return refuse(error, "--resume and --overwrite exclude each other; choose one");
+    return SV_OK;
+}
+
+// `source` is what named the file, and `path` may be NULL.
+static SvStatus check_readable(const char *source, const char *path, SvError *error) {
+    if (!path || access(path, R_OK) == 0)
+        return SV_OK;
+    return refuse(error, "%s: cannot read %s: %s; check the path", source, path, strerror(errno));
+}
+
+static SvStatus check_scene_files(const SvScene *scene, SvError *error) {
+    for (int k = 0; k < scene->cloth_count; k++)
+        SV_TRY(check_readable(scene->cloths[k].source, scene->cloths[k].mesh, error));
+    for (int k = 0; k < scene->obstacle_count; k++)
+        SV_TRY(check_readable(scene->obstacles[k].source, scene->obstacles[k].mesh, error));
     return SV_OK;
 }
 
