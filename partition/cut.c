@@ -1,7 +1,5 @@
 #include "partition/cut.h"
 
-#include <stdlib.h>
-
 #include "partition/split.h"
 
 // METIS cuts this many in no time to speak of, so smaller scenes are cut vertex by vertex.

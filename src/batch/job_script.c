@@ -7,7 +7,7 @@
 
 #include "base/shell.h"
 #include "io/page.h"
-#include "io/run_directory.h"
+#include "io/run_layout.h"
 
 // Runs the arrays `launch` and `run`, and requeues the job if the run stops with a checkpoint.
 static const char REQUEUEING[] =

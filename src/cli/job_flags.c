@@ -1,9 +1,6 @@
 #include "cli/job_flags.h"
 
-#include <stdio.h>
 #include <string.h>
-
-#include "scene/scene.h"
 
 enum { LAUNCHER, LAUNCHER_OPTION, SBATCH };
 

@@ -1,7 +1,6 @@
 // selvedge run
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "cli/arguments.h"

@@ -111,7 +111,7 @@ SV_PRINTF(2) static void warn(const Export *job, const char *format, ...) {
     vsnprintf(message, sizeof message, format, values);
     va_end(values);
     if (job->def->warn)
-        job->def->warn(message, job->def->warn_context);
+        job->def->warn(message, NULL);
 }
 
 static void warn_of_losses(const Export *job) {

@@ -15,7 +15,6 @@ typedef struct SvExportDef {
     int override_count;
     const char *const *overrides; // "KEY=VALUE" for the run's scene
     SvWarningFunction *warn;      // hears what was left out
-    void *warn_context;
 } SvExportDef;
 
 typedef struct SvExportFacts {

@@ -1,7 +1,6 @@
 // USD as text: a mesh for each part, whose points are sampled at every frame.
 #include <jansson.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "exchange/writers.h"
 #include "io/number.h"

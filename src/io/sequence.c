@@ -1,7 +1,6 @@
 #include "io/sequence.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "io/number.h"
 #include "io/path.h"

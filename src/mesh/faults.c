@@ -1,7 +1,5 @@
 #include "mesh/faults.h"
 
-#include <stdlib.h>
-
 #include "mesh/bounds.h"
 #include "mesh/coincident.h"
 

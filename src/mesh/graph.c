@@ -1,7 +1,5 @@
 #include "mesh/graph.h"
 
-#include <stdlib.h>
-
 #include "base/error.h"
 
 SvGraph sv_incidence(SvArena *arena, SvIndex member_count, const SvIndex *members,

@@ -5,7 +5,6 @@
 
 #include "base/clock.h"
 #include "base/record.h"
-#include "io/files.h"
 #include "sim/terminal.h"
 
 SvProgress sv_progress_start(int last_frame, double start_time, double end_time) {

@@ -5,11 +5,10 @@
 
 SvStatus sv_scene_load(MPI_Comm comm, const char *path, int override_count,
                        const char *const *overrides, SvScene **scene, SvError *error) {
-    *scene = NULL;
     SvStatus status = sv_scene_read(path, override_count, overrides, scene, error);
     SvStatus agreed = sv_agree(comm, status, error);
     if (agreed != SV_OK) {
-        sv_scene_free(status == SV_OK ? *scene : NULL);
+        sv_scene_free(*scene);
         *scene = NULL;
     }
     return agreed;

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 #include "base/record.h"
-#include "io/files.h"
 #include "sim/cores.h"
 #include "sim/distribute.h"
 #include "sim/offload.h"

@@ -8,7 +8,7 @@
 #include "base/collective.h"
 #include "base/record.h"
 #include "io/json.h"
-#include "io/run_directory.h"
+#include "io/run_layout.h"
 #include "sim/timing.h"
 
 typedef enum Kind {

@@ -5,7 +5,7 @@
 
 #include "base/plural.h"
 #include "io/json.h"
-#include "io/run_directory.h"
+#include "io/run_layout.h"
 
 static const double MIB = 1 << 20;
 

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "base/record.h"
-#include "io/files.h"
 #include "io/mesh_reader.h"
 #include "mesh/bounds.h"
 #include "mesh/faults.h"
