@@ -10,8 +10,7 @@
 enum { SV_CELLS_PER_PART = 256 };
 
 // Fills in the part of each vertex. The vertices have `sizes`, and the graph's entries `costs` when
-// they are cut. The parts are even and the cut is cheap. A tiny graph
-// leaves some parts empty.
+// they are cut. The parts are even and the cut is cheap. A tiny graph leaves some parts empty.
 SvStatus sv_split(const SvGraph *graph, const SvIndex *sizes, const SvIndex *costs, int part_count,
                   SvIndex *part, SvError *error);
 

@@ -1,4 +1,4 @@
-// Wall-clock time.
+// Wall-clock and processor time.
 #ifndef SV_BASE_CLOCK_H
 #define SV_BASE_CLOCK_H
 

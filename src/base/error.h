@@ -22,8 +22,8 @@
 SV_PRINTF(3) void sv_set_error(SvError *error, SvStatus status, const char *format, ...);
 
 // For the faults that one rank cannot report, because the others may be waiting for it inside a
-// collective call: exhausted memory and a broken MPI, PETSc or device. Prints, then ends the whole
-// job with status 1.
+// collective call: exhausted memory, a count beyond 32 bits, and a broken MPI, PETSc or device.
+// Prints, then ends the whole job with status 1.
 SV_PRINTF(1) _Noreturn void sv_fatal(const char *format, ...);
 
 #endif

@@ -1,4 +1,4 @@
-// What the operating system says about this machine's processors.
+// What the operating system says about this machine's processors and memory.
 #ifndef SV_BASE_MACHINE_H
 #define SV_BASE_MACHINE_H
 

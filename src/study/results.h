@@ -34,7 +34,7 @@ typedef struct SvFigureName {
     char text[40];
 } SvFigureName;
 
-// Its column in the tables and the plots' data.
+// Its column in the tables.
 SvFigureName sv_figure_name(SvFigure figure);
 
 typedef enum SvOutcome {

@@ -4,9 +4,9 @@
 
 #include "sim/simulation.h"
 
-// It shares with the fine scene all that is not in `arena`. A sheet gets a coarser grid. Any other
-// cloth loses its `refine`, or if it has none is decimated; its vertices then keep their numbers.
-// Collective.
+// It shares with the fine scene all that is not in `arena`. A sheet without stitches gets a
+// coarser grid. Any other cloth loses its `refine`, and one from a file that has none is decimated;
+// its vertices then keep their numbers. Collective.
 SvScene sv_coarse_scene(SvArena *arena, const SvSimulation *fine);
 
 // Whether the two scenes' cloths of that number are sheets with different grids.
