@@ -9,6 +9,7 @@
 
 #include "exchange/writers.h"
 #include "io/number.h"
+#include "io/path.h"
 #include "io/run_directory.h"
 #include "io/sequence.h"
 #include "io/text.h"
@@ -110,7 +111,7 @@ SV_PRINTF(2) static void warn(const Export *job, const char *format, ...) {
     vsnprintf(message, sizeof message, format, values);
     va_end(values);
     if (job->def->warn)
-        job->def->warn(message, job->def->warn_context);
+        job->def->warn(message, NULL);
 }
 
 static void warn_of_losses(const Export *job) {

@@ -1,7 +1,7 @@
 # Readers of users' files. Free of MPI and HDF5.
 add_library(sv_formats STATIC text.c number.c words.c mesh_file.c draft.c mesh_reader.c obj.c off.c
                               ply.c ply_header.c stl.c point_cache.c sequence.c animation.c
-                              sewing_pattern.c)
+                              sewing_pattern.c path.c)
 target_link_libraries(sv_formats PUBLIC sv_mesh PRIVATE PkgConfig::JANSSON)
 
 # Free of MPI and HDF5 too, for the viewer.
@@ -10,7 +10,8 @@ target_link_libraries(sv_files PUBLIC sv_base PkgConfig::JANSSON PRIVATE sv_form
 
 # The viewer compiles run_reader.c for itself, against a serial HDF5.
 if(BUILD_SIMULATOR)
-    add_library(sv_output STATIC array_file.c series.c run_reader.c checkpoint_file.c)
+    add_library(sv_output STATIC array_file.c series.c run_reader.c checkpoint_file.c
+                                 hdf5_shutdown.c)
     target_link_libraries(sv_output PUBLIC sv_files sv_collective
                           PRIVATE sv_formats PkgConfig::HDF5)
 endif()

@@ -4,11 +4,11 @@
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "io/mesh_reader.h"
 #include "io/number.h"
+#include "io/path.h"
 #include "io/text.h"
 
 enum { DIGIT_LIMIT = 9 };

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdbool.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -11,6 +10,7 @@
 #include "base/collective.h"
 #include "io/files.h"
 #include "io/hdf5_access.h"
+#include "io/hdf5_shutdown.h"
 
 #ifndef H5_HAVE_PARALLEL
 #error "Selvedge needs an HDF5 that was built with MPI, such as Debian's libhdf5-openmpi-dev"
@@ -31,23 +31,6 @@ typedef struct Job {
     SvError *error;
 } Job;
 
-static bool hdf5_has_failed; // like HDF5's own state, this belongs to the whole process
-
-static void shut_down_hdf5(void) {
-    if (!hdf5_has_failed)
-        H5close();
-}
-
-void sv_guard_hdf5_shutdown(void) {
-    // Opened after MPI, HDF5 would also shut itself down inside MPI_Finalize.
-    if (H5dont_atexit() >= 0 && H5open() >= 0)
-        atexit(shut_down_hdf5);
-}
-
-void sv_note_hdf5_failure(void) {
-    hdf5_has_failed = true;
-}
-
 static hid_t type_in_file(SvArrayType type) {
     return type == SV_ARRAY_INDEX    ? H5T_STD_I32LE
            : type == SV_ARRAY_GLOBAL ? H5T_STD_I64LE
@@ -62,7 +45,7 @@ static hid_t type_in_memory(SvArrayType type) {
 }
 
 uint64_t sv_array_checksum(MPI_Comm comm, const SvArray *array) {
-    size_t size = (size_t)sv_array_columns(array) * H5Tget_size(type_in_memory(array->type));
+    size_t size = (size_t)array->columns * H5Tget_size(type_in_memory(array->type));
     uint64_t sum = 0;
     for (SvGlobal row = 0; row < array->count; row++)
         sum += sv_checksum((const char *)array->values + size * (size_t)row, size,
@@ -75,8 +58,7 @@ uint64_t sv_array_checksum(MPI_Comm comm, const SvArray *array) {
 static SvStatus check_room(const Job *job) {
     off_t bytes = METADATA_BYTES + BYTES_PER_ARRAY * SV_MAX(job->count - 2, 0);
     for (const SvArray *array = job->arrays; array < job->arrays + job->count; array++)
-        bytes +=
-            sv_array_columns(array) * array->rows * (off_t)H5Tget_size(type_in_file(array->type));
+        bytes += array->columns * array->rows * (off_t)H5Tget_size(type_in_file(array->type));
     int descriptor = sv_create_file(job->partial.text);
     if (descriptor < 0)
         return sv_write_failure(job->path, errno, job->error);
@@ -93,7 +75,8 @@ static SvStatus agree_on(const Job *job, bool succeeded) {
     SvStatus status =
         succeeded ? SV_OK : sv_write_failure(job->path, errno ? errno : EIO, job->error);
     status = sv_agree(job->comm, status, job->error);
-    hdf5_has_failed |= status != SV_OK;
+    if (status != SV_OK)
+        sv_note_hdf5_failure();
     errno = 0;
     return status;
 }
@@ -148,7 +131,7 @@ static hid_t create_dataset(hid_t file, const char *name, hid_t type, hid_t spac
 // collective write would leave the others waiting.
 static bool write_rows(hid_t dataset, hid_t file_space, const SvArray *array) {
     hsize_t start[2] = {(hsize_t)array->first, 0};
-    hsize_t shape[2] = {(hsize_t)array->count, (hsize_t)sv_array_columns(array)};
+    hsize_t shape[2] = {(hsize_t)array->count, (hsize_t)array->columns};
     hid_t memory_space = H5Screate_simple(2, shape, NULL);
     H5Sselect_hyperslab(file_space, H5S_SELECT_SET, start, NULL, shape, NULL);
     herr_t result = H5Dwrite(dataset, type_in_memory(array->type), memory_space, file_space,
@@ -158,7 +141,7 @@ static bool write_rows(hid_t dataset, hid_t file_space, const SvArray *array) {
 }
 
 static bool write_array(const Job *job, hid_t file, const SvArray *array) {
-    hsize_t shape[2] = {(hsize_t)array->rows, (hsize_t)sv_array_columns(array)};
+    hsize_t shape[2] = {(hsize_t)array->rows, (hsize_t)array->columns};
     hid_t space = H5Screate_simple(2, shape, NULL);
     hid_t dataset = create_dataset(file, array->name, type_in_file(array->type), space);
     bool written = dataset >= 0 && (array->count == 0 || write_rows(dataset, space, array));
