@@ -12,12 +12,13 @@ typedef struct Case {
     double thickness;
     bool obstacle, without_self, flawed;
     int steps;
-    double shake;  // m: noise on every vertex, new at each step
-    double roll;   // rad/m that the sheets curl in each step
-    double squash; // the share of their width that they lose in each step
-    double spin;   // degrees per step
-    SvVec3 drift;  // m per step, of everything
-    SvVec3 slide;  // m per step and layer
+    double shake;     // m: noise on every vertex, new at each step
+    double roll;      // rad/m that the sheets curl in each step
+    double squash;    // the share of their width that they lose in each step
+    double spin;      // degrees per step
+    SvVec3 drift;     // m per step, of everything
+    SvVec3 slide;     // m per step and layer
+    bool keeps_start; // as Newton's iterations do
 } Case;
 
 typedef struct World {
@@ -27,6 +28,7 @@ typedef struct World {
     SvDetector *detector[2];
     Corner *corners[2]; // the cloths' in the input's order, then the obstacle's
     Soup soup;
+    bool only_arrivals; // are asked of the first detector, whose memos then come from those
 } World;
 
 // A repeated face, a face with a repeated corner, a fin, and two vertices in one place.
@@ -50,7 +52,8 @@ static Corner *corners_of(SvArena *arena, const SvMesh *mesh, const int32_t *clo
 // The detectors must share their numbering, which the number of patches would change.
 static void build_world(World *world, const Case *c) {
     *world = (World){.wardrobe = pile_wardrobe(c->n, c->layers, c->spacing, c->roughness),
-                     .soup = {.thickness = c->thickness, .self = !c->without_self}};
+                     .soup = {.thickness = c->thickness, .self = !c->without_self},
+                     .only_arrivals = c->keeps_start};
     SvArena *arena = &world->wardrobe.arena;
     SvMesh *mesh = &world->wardrobe.mesh;
     if (c->flawed)
@@ -111,7 +114,9 @@ static SvMeshPath advance(World *world, const Case *c, int step) {
         for (SvIndex i = 0; i < counts[part]; i++) {
             Corner *corner = world->corners[part] + i;
             SvVec3 next = place(c, corner, step, &seed);
-            start[part][i] = corner->start = step == 0 ? next : corner->end;
+            start[part][i] = corner->start = step == 0        ? next
+                                             : c->keeps_start ? corner->start
+                                                              : corner->end;
             end[part][i] = corner->end = next;
         }
     }
@@ -142,12 +147,11 @@ static void keep_arrivals(PairList *pairs, double reach) {
     size_t kept = 0;
     for (size_t i = 0; i < pairs->count; i++) {
         SvPair pair = pairs->items[i];
-        if (pair.free == 1 && sv_pair_distance(pair.kind, pair.end) > reach * pair.gap)
-            continue;
-        pair.touch = pair.free = sv_arrival_after(sv_glance(pair.kind, pair.end, pair.start),
-                                                  pair.kind, pair.start, pair.end, pair.gap, reach)
-                                     .free;
-        pairs->items[kept++] = pair;
+        SvSweep arrival = sv_arrival_after(sv_glance(pair.kind, pair.end, pair.start), pair.kind,
+                                           pair.start, pair.end, pair.gap, reach);
+        pair.touch = pair.free = arrival.free;
+        if (arrival.near)
+            pairs->items[kept++] = pair;
     }
     pairs->count = kept;
 }
@@ -158,7 +162,7 @@ static SvGlobal compare(World *world, const SvMeshPath *path, double reach) {
     PairList expected = brute_force(&world->soup, reach, owned);
     SvGlobal total = total_of((SvGlobal)expected.count);
     SvPairs pairs;
-    for (int k = 0; k < 2; k++) {
+    for (int k = world->only_arrivals; k < 2; k++) {
         assert_true(sv_detect(world->detector[k], path, reach, &pairs));
         assert_found(pairs, &expected);
     }
@@ -177,7 +181,7 @@ static SvGlobal run(Case c) {
     SvGlobal found = 0;
     for (int step = 0; step <= c.steps; step++) {
         SvMeshPath path = advance(&world, &c, step);
-        found += compare(&world, &path, reaches[step % 5]);
+        found += compare(&world, &path, c.keeps_start ? 1 : reaches[step % 5]);
     }
     free_world(&world);
     return found;
@@ -195,6 +199,34 @@ static void slow_changes_are_caught_on_time(void **state) {
     assert_true(run((Case){9, 1, .thickness = 0.1, .steps = 60, .squash = 0.016, .spin = 2}) > 0);
     assert_true(run((Case){9, 1, 0, 0.3, 0.03, .steps = 60, .roll = 0.4, .drift = {0, 0, 1}}) > 0);
     assert_true(run((Case){9, 1, 0, 0.2, 0.05, .steps = 20, .shake = 0.012, .spin = 3}) > 0);
+}
+
+// The end creeps away from one start, so the paths soon change the leaves too much for their shape.
+static void paths_from_one_start_are_caught_on_time(void **state) {
+    (void)state;
+    Case turned = {9, 1, .thickness = 0.1, .steps = 180, .spin = 0.9, .keeps_start = true};
+    Case squashed = {9, 1, .thickness = 0.1, .steps = 120, .squash = 0.016, .keeps_start = true};
+    Case rolled = {9, 1, 0, 0.3, 0.03, .steps = 120, .roll = 0.2, .keeps_start = true};
+    assert_true(run(turned) > 0 && run(squashed) > 0 && run(rolled) > 0);
+}
+
+// The memos of a path say nothing of another start, nor those of arrivals of pairs that pass by.
+static void a_path_is_not_taken_for_another_with_its_end(void **state) {
+    (void)state;
+    const double reach = 1.8; // nine tenths of the distance at rest
+    for (int new_start = 0; new_start < 2; new_start++) {
+        Case c = {9, 1, .thickness = 0.1, .spin = 65, .keeps_start = true};
+        World world;
+        build_world(&world, &c);
+        advance(&world, &c, 0);
+        SvMeshPath path = advance(&world, &c, 1), still = {path.end, path.end, NULL, NULL};
+        SvPairs pairs;
+        assert_true(new_start ? sv_detect(world.detector[1], &still, reach, &pairs)
+                              : sv_detect_arrivals(world.detector[1], &path, reach, &pairs));
+        assert_int_equal(total_of((SvGlobal)pairs.count), 0);
+        assert_true(compare(&world, &path, reach) > 0);
+        free_world(&world);
+    }
 }
 
 // A linear path between two poses of a rigid sheet shrinks it on the way.
@@ -310,6 +342,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_smooth_sheet_has_no_pairs_however_thick_or_fast),
         cmocka_unit_test(slow_changes_are_caught_on_time),
+        cmocka_unit_test(paths_from_one_start_are_caught_on_time),
+        cmocka_unit_test(a_path_is_not_taken_for_another_with_its_end),
         cmocka_unit_test(a_half_turn_collapses_a_rigid_sheet),
         cmocka_unit_test(crumpled_sheets_with_flaws),
         cmocka_unit_test(stacked_sheets_slide_far_from_the_origin),

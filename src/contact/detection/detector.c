@@ -99,9 +99,9 @@ static int take_meeting(SvDetector *detector, const Query *query, Worker *worker
     }
     const SvMemo *memo = sv_memo_of(&detector->memos, &forest->own, meeting);
     const SvMemoKernels *kernels = SV_CHOOSE(sv_memo_kernels, forest->instructions);
-    if (memo &&
-        kernels->clears(memo, forest->fits.items + meeting.a, forest->fits.items + meeting.b,
-                        sv_culling_reach(query->reach), detector->thickness))
+    SvQuestion question = sv_question(forest, detector->thickness, query->reach, query->arrivals);
+    if (memo && kernels->clears(memo, forest->fits.items + meeting.a,
+                                forest->fits.items + meeting.b, &question))
         return MEETING_WORK / 10;
     SvMeetingList *deferred = memo ? &worker->own : &worker->movable;
     if (deferred->count < MOST_DEFERRED) {

@@ -38,18 +38,20 @@ static inline bool in_range(SvVec3 a) {
 bool sv_tree_move(SvForest *forest, SvTree *tree, const SvVec3 *start, const SvVec3 *end,
                   int threads) {
     SvPoint *points = forest->points.items + tree->first_point;
-    bool changed = false, sound = true;
-#pragma omp parallel for num_threads(threads) reduction(|| : changed) reduction(&& : sound)
+    bool new_start = false, new_end = false, sound = true;
+#pragma omp parallel for num_threads(threads) reduction(|| : new_start, new_end) reduction(&& : sound)
     for (SvIndex i = 0; i < tree->point_count; i++) {
         if (!in_range(start[i]) || !in_range(end[i])) {
             sound = false;
             continue;
         }
-        changed = changed || differ(points[i].end, end[i]) || differ(points[i].start, start[i]);
+        new_start = new_start || differ(points[i].start, start[i]);
+        new_end = new_end || differ(points[i].end, end[i]);
         points[i].start = start[i];
         points[i].end = end[i];
     }
-    if (changed)
+    tree->starts += new_start;
+    if (new_start || new_end)
         sv_tree_refit(forest, tree, threads);
     return sound;
 }

@@ -23,6 +23,7 @@ typedef struct SvTree {
     SvNode *nodes;
     SvDop *bounds;    // per node
     SvIndex *node_of; // per leaf, counted from first_leaf
+    uint64_t starts;  // how often the start of the path has changed
 } SvTree;
 
 typedef struct SvTreeKernels {

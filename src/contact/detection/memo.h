@@ -3,18 +3,36 @@
 // Neighbours' bounds always overlap, yet their shape changes slowly. So when two are tested in
 // full, a memo keeps their shape and their slack: the least by which any pair cleared its reach.
 // While they stay, at both ends of a path, within less than that slack of a rigid image of that
-// shape, no pair can have come within reach. A memo states a fact about a shape and so never goes
-// stale, and it changes only the time that a query takes.
+// shape, no pair can have come within reach. Newton's iterations also ask about one path after
+// another from the same start. However fast the leaves change on those, no pair comes closer than
+// on the memo's own path by more than the end has moved. A memo states facts about a shape and a
+// path, so it never goes stale, and it changes only the time that a query takes.
 #ifndef SV_CONTACT_DETECTION_MEMO_H
 #define SV_CONTACT_DETECTION_MEMO_H
 
 #include "contact/detection/forest.h"
 
+// What a query asks of each pair.
+typedef struct SvQuestion {
+    uint64_t start; // the own tree's `starts`
+    double reach;   // in gaps, as sv_culling_reach gives it
+    double thickness;
+    bool arrivals; // see sv_detect_arrivals
+} SvQuestion;
+
+// In metres; negative if a pair was of interest.
+typedef struct SvSlack {
+    double at_end;  // beyond reach
+    double on_path; // by which any pair would have to come closer to be of interest
+} SvSlack;
+
 typedef struct SvMemo {
-    int16_t shape[2][3][SV_LANES]; // [leaf][axis][slot], in the first leaf's frame
-    float scale;                   // units of `shape` per metre
-    float reach;                   // the multiple of the gaps that the slack lies beyond
-    float slack;                   // m; negative if a pair was within reach
+    int16_t shape[2][3][SV_LANES]; // [leaf][axis][slot], at the end, in the first leaf's frame
+    float frame[3][3];
+    float scale; // units of `shape` per metre
+    float slack_at_end, slack_on_path, reach;
+    bool arrivals;
+    uint64_t start;
 } SvMemo;
 
 // The memos of own leaf k are start[k] up to start[k + 1].
@@ -39,13 +57,10 @@ static inline SvMemo *sv_memo_of(const SvMemos *memos, const SvTree *own, SvMeet
 }
 
 typedef struct SvMemoKernels {
-    // Notes the shape at the end of the path.
-    void (*write)(SvMemo *memo, const SvFit *a, const SvFit *b, double reach, double slack);
-    // Whether it proves that no pair comes within `reach` times its gap anywhere on the path.
-    bool (*clears)(const SvMemo *memo, const SvFit *a, const SvFit *b, double reach,
-                   double thickness);
-    // The slack, in metres, that a memo of the path's end would need to cover its start.
-    double (*straying_on_path)(const SvFit *a, const SvFit *b);
+    void (*write)(SvMemo *memo, const SvFit *a, const SvFit *b, const SvQuestion *question,
+                  SvSlack slack);
+    // Whether it proves that no pair is of interest.
+    bool (*clears)(const SvMemo *memo, const SvFit *a, const SvFit *b, const SvQuestion *question);
 } SvMemoKernels;
 
 extern const SvMemoKernels sv_memo_kernels_portable, sv_memo_kernels_avx2, sv_memo_kernels_avx512;

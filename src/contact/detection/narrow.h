@@ -20,6 +20,11 @@ static inline double sv_culling_reach(double reach) {
     return SV_SWEEP_TOLERANCE * SV_MAX(reach, SV_FLOOR_SHARE);
 }
 
+static inline SvQuestion sv_question(const SvForest *forest, double thickness, double reach,
+                                     bool arrivals) {
+    return (SvQuestion){forest->own.starts, sv_culling_reach(reach), thickness, arrivals};
+}
+
 typedef struct SvNarrowKernels {
     // Appends the meeting's hits, and rewrites its memo unless that is NULL. For `arrivals`, see
     // sv_detect_arrivals.

@@ -6,8 +6,8 @@
 
 // How much slack a memo asks for, in edge lengths. More lasts longer, but takes more pairs to
 // prove.
-#define SKIN 0.25
-#define ENOUGH 0.6 // of the skin: a memo is content with this, and not made for more straying
+#define SKIN 0.15
+#define ENOUGH 0.6 // of the skin: a memo is content with this
 
 static const SvSieveKernels *const SIEVE = &SV_FOR_THIS_SET(sv_sieve_kernels);
 static const SvMemoKernels *const MEMO = &SV_FOR_THIS_SET(sv_memo_kernels);
@@ -35,7 +35,8 @@ typedef struct Inquiry {
     double thickness, reach;
     bool arrivals;
     bool near_at_rest; // so the gaps may be less than the thickness
-    double skin, slack;
+    double skin;
+    SvSlack slack;
     SvHitList *hits;
 } Inquiry;
 
@@ -115,8 +116,9 @@ SV_FORMULA double slack_of(const Inquiry *inquiry, const Batch *batch, int lane)
     return at_end - (sv_culling_reach(inquiry->reach) + 1e-6) * batch->gap[lane];
 }
 
-SV_FORMULA bool stays_free(const Batch *batch, int lane) {
-    return batch->clearance[lane] > (sv_culling_reach(0) + 1e-6) * batch->gap[lane];
+// By how much it stays above the highest that its floor can be.
+SV_FORMULA double headroom_of(const Batch *batch, int lane) {
+    return batch->clearance[lane] - (sv_culling_reach(0) + 1e-6) * batch->gap[lane];
 }
 
 // Whether a smaller gap could change some pair's answer, or add much to the memo's slack.
@@ -124,7 +126,7 @@ SV_FORMULA bool gaps_matter(const Inquiry *inquiry, const Batch *batch, int used
     bool matter = false;
     for (int lane = 0; lane < used; lane++)
         matter |= !(slack_of(inquiry, batch, lane) > ENOUGH * inquiry->skin) ||
-                  !(slack_of(inquiry, batch, lane) > 0) || !stays_free(batch, lane);
+                  !(slack_of(inquiry, batch, lane) > 0) || !(headroom_of(batch, lane) > 0);
     return matter;
 }
 
@@ -133,9 +135,10 @@ SV_FORMULA void settle(Inquiry *inquiry, SvPairKind kind, const int32_t cloth[2]
     double gap = batch->gap[lane];
     if (gap == 0)
         return;
-    double slack = slack_of(inquiry, batch, lane);
-    inquiry->slack = SV_MIN(inquiry->slack, slack);
-    if (slack > 0 && stays_free(batch, lane))
+    double slack = slack_of(inquiry, batch, lane), headroom = headroom_of(batch, lane);
+    inquiry->slack.at_end = SV_MIN(inquiry->slack.at_end, slack);
+    inquiry->slack.on_path = SV_MIN(inquiry->slack.on_path, SV_MIN(slack, headroom));
+    if (slack > 0 && headroom > 0)
         return;
     SvVec3 start[4], end[4];
     take_path(batch, lane, start, end);
@@ -187,11 +190,10 @@ static void find_hits(const SvForest *forest, SvMeeting meeting, double thicknes
                       bool arrivals, SvMemo *memo, SvHitList *hits) {
     const SvLeaf *a = forest->leaves.items + meeting.a, *b = forest->leaves.items + meeting.b;
     const SvFit *fit_a = forest->fits.items + meeting.a, *fit_b = forest->fits.items + meeting.b;
-    // A skin would be wasted on leaves that were in contact last time, or that change too fast.
-    double skin = SKIN * a->edge_length;
-    if (!memo || memo->slack < 0 || MEMO->straying_on_path(fit_a, fit_b) > ENOUGH * skin)
-        skin = 0;
-    Inquiry inquiry = {forest->points.items, thickness, reach, arrivals, false, skin, skin, hits};
+    // A skin would be wasted on leaves that were in contact last time.
+    double skin = memo && memo->slack_at_end >= 0 ? SKIN * a->edge_length : 0;
+    Inquiry inquiry = {forest->points.items, thickness, reach, arrivals, false, skin,
+                       {skin, skin},         hits};
     SvSieve sieve;
     if (SIEVE->load(&sieve, forest, meeting, sv_culling_reach(reach) * thickness + skin)) {
         inquiry.near_at_rest = near_at_rest(a, b, inquiry.points, thickness);
@@ -199,8 +201,9 @@ static void find_hits(const SvForest *forest, SvMeeting meeting, double thicknes
             test_pairs(&inquiry, &sieve, SV_VERTEX_FACE, side);
         test_pairs(&inquiry, &sieve, SV_EDGE_EDGE, 0);
     }
+    SvQuestion question = sv_question(forest, thickness, reach, arrivals);
     if (memo)
-        MEMO->write(memo, fit_a, fit_b, sv_culling_reach(reach), inquiry.slack);
+        MEMO->write(memo, fit_a, fit_b, &question, inquiry.slack);
 }
 
 const SvNarrowKernels SV_FOR_THIS_SET(sv_narrow_kernels) = {find_hits};
