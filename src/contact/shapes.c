@@ -120,9 +120,9 @@ static double turning_speed(const Mover *mover, SvVec3 start, SvVec3 move) {
            (sv_distance(start, mover->start.origin) + sv_distance(move, mover->shift));
 }
 
-// Bounds how fast a vertex nears the solid's tangent plane with this normal.
-static double closing_speed(const Mover *mover, SvVec3 normal, SvVec3 start, SvVec3 move) {
-    return sv_dot(sv_sub(mover->shift, move), normal) + SV_MAX(sv_dot(mover->swing, normal), 0.0) +
+// Bounds how fast the solid's tangent plane with this normal moves along it, near a vertex.
+static double advance_of(const Mover *mover, SvVec3 normal, SvVec3 start, SvVec3 move) {
+    return sv_dot(mover->shift, normal) + SV_MAX(sv_dot(mover->swing, normal), 0.0) +
            turning_speed(mover, start, move);
 }
 
@@ -151,7 +151,8 @@ static double first_within(const Mover *mover, const Piece *piece, double time, 
         double aim = 0.5 * (1 + SV_SWEEP_TOLERANCE) * level + noise, apart = INFINITY, speed = 0;
         for (int k = 0; k < piece->count; k++) {
             double room = sv_dot(sv_sub(x[k], top), normal) - aim;
-            double closing = closing_speed(mover, normal, piece->start[k], piece->move[k]);
+            double closing = advance_of(mover, normal, piece->start[k], piece->move[k]) -
+                             sv_dot(piece->move[k], normal);
             double fastest = sv_distance(piece->move[k], mover->shift) + sv_length(mover->swing) +
                              turning_speed(mover, piece->start[k], piece->move[k]);
             apart = room <= 0 ? 0 : closing > 0 ? SV_MIN(apart, room / closing) : apart;
@@ -166,16 +167,15 @@ static double first_within(const Mover *mover, const Piece *piece, double time, 
 
 // The tangent plane that faces an owned vertex at the start. The solid lies wholly behind it.
 typedef struct Tangent {
-    SvShapeDistance depth;
-    SvVec3 point;
+    SvVec3 normal, point;
+    double advance; // bounds how far the solid moves along the normal
 } Tangent;
 
 // The vertex stays at least this far in front of the tangent plane.
-static inline double clearance(const Mover *mover, const Tangent *tangent, const SvShapePath *path,
-                               SvIndex vertex) {
-    SvVec3 start = path->start[vertex], move = sv_sub(path->end[vertex], start);
-    double closing = closing_speed(mover, tangent->depth.normal, start, move);
-    return sv_dot(sv_sub(start, tangent->point), tangent->depth.normal) - SV_MAX(closing, 0.0);
+static inline double clearance(const Tangent *tangent, const SvShapePath *path, SvIndex vertex) {
+    double first = sv_dot(sv_sub(path->start[vertex], tangent->point), tangent->normal);
+    double last = sv_dot(sv_sub(path->end[vertex], tangent->point), tangent->normal);
+    return SV_MIN(first, last - tangent->advance);
 }
 
 static Piece piece_of(const SvShapePath *path, int count, SvTriangle corners) {
@@ -251,20 +251,21 @@ static void sweep_triangle(const SvShapes *shapes, const Mover *mover, const SvS
 // A vertex and the triangles that it owns. One tangent plane clears nearly all of them.
 static void sweep_fan(const SvShapes *shapes, const Mover *mover, const SvShapePath *path,
                       SvIndex vertex, double reach, ContactList *found) {
-    Tangent tangent = {.depth = sv_solid_distance(&mover->start, path->start[vertex])};
-    tangent.point =
-        sv_add_scaled(path->start[vertex], -tangent.depth.distance, tangent.depth.normal);
-    double own = clearance(mover, &tangent, path, vertex);
+    SvVec3 start = path->start[vertex], move = sv_sub(path->end[vertex], start);
+    SvShapeDistance depth = sv_solid_distance(&mover->start, start);
+    // Only a plane's advance depends on the vertex, and a plane needs no triangles.
+    Tangent tangent = {depth.normal, sv_add_scaled(start, -depth.distance, depth.normal),
+                       advance_of(mover, depth.normal, start, move)};
+    double own = clearance(&tangent, path, vertex);
     double unit = SV_SWEEP_TOLERANCE * shapes->thickness;
     if (own <= SV_MAX(reach, SV_FLOOR_SHARE) * unit)
-        sweep_vertex(shapes, mover, path, vertex, (SvGlance){tangent.depth.distance, own}, reach,
-                     found);
+        sweep_vertex(shapes, mover, path, vertex, (SvGlance){depth.distance, own}, reach, found);
     if (mover->shape->shape == SV_PLANE)
         return;
     for (SvIndex t = shapes->first_triangle[vertex]; t < shapes->first_triangle[vertex + 1]; t++) {
         SvTriangle corners = shapes->triangles[t];
-        if (own <= 0.5 * unit || clearance(mover, &tangent, path, corners.v[1]) <= 0.5 * unit ||
-            clearance(mover, &tangent, path, corners.v[2]) <= 0.5 * unit)
+        if (own <= 0.5 * unit || clearance(&tangent, path, corners.v[1]) <= 0.5 * unit ||
+            clearance(&tangent, path, corners.v[2]) <= 0.5 * unit)
             sweep_triangle(shapes, mover, path, corners, found);
     }
 }

@@ -38,12 +38,30 @@ static inline SvDiagonals sv_plus_block(SvDiagonals sum, float scale, SvDiagonal
     return sum;
 }
 
-// sum + a b^T
-static inline SvDiagonals sv_plus_product(SvDiagonals sum, SvDiagonals a, SvDiagonals b) {
+// A sum of products of blocks, with each diagonal kept as SvProducts keeps a vector.
+typedef struct SvBlockProducts {
+    SvProducts of[3];
+} SvBlockProducts;
+
+// sum += a b^T
+static inline void sv_add_block_product(SvBlockProducts *sum, SvDiagonals a, SvDiagonals b) {
     for (int d = 0; d < 3; d++)
-        sum.of[d] += a.of[d] * b.of[0] + sv_zxy(a.of[(d + 1) % 3] * b.of[1]) +
-                     sv_yzx(a.of[(d + 2) % 3] * b.of[2]);
-    return sum;
+        for (int k = 0; k < 3; k++)
+            sum->of[d].of[k] += a.of[(d + k) % 3] * b.of[k];
+}
+
+static inline SvDiagonals sv_block_products_total(SvBlockProducts sum) {
+    return (SvDiagonals){
+        {sv_products_total(sum.of[0]), sv_products_total(sum.of[1]), sv_products_total(sum.of[2])}};
+}
+
+// a b^T
+static inline SvDiagonals sv_block_product(SvDiagonals a, SvDiagonals b) {
+    SvDiagonals product;
+    for (int d = 0; d < 3; d++)
+        product.of[d] = a.of[d] * b.of[0] + sv_zxy(a.of[(d + 1) % 3] * b.of[1]) +
+                        sv_yzx(a.of[(d + 2) % 3] * b.of[2]);
+    return product;
 }
 
 // Of a symmetric block. Returns whether it is positive definite; the inverse is zero if not.

@@ -29,17 +29,17 @@ static inline void sv_compensate(const SvMatrix *a, int patch, float caution, Sv
         SvInverse own = {0};
         sv_enlarge_pivot(&own, 1 + of_all, sv_load_block(&a->blocks[a->diagonal_slot + i]));
         for (SvIndex k = a->start[i]; k < a->start[i + 1]; k++) {
-            SvDiagonals block = sv_load_block(&a->blocks[k]), none = {0};
+            SvDiagonals block = sv_load_block(&a->blocks[k]);
             float trace = block.of[0][0] + block.of[0][1] + block.of[0][2];
             if (!(trace > 0))
                 continue;
-            SvDiagonals square = sv_plus_product(none, block, block), turned = sv_turned(block);
+            SvDiagonals square = sv_block_product(block, block), turned = sv_turned(block);
             float norm = sqrtf(square.of[0][0] + square.of[0][1] + square.of[0][2]);
             if (!(trace > 0.5F * norm && norm > 0))
                 continue;
             float share = of_positive / norm;
             sv_enlarge_pivot(&own, share, square);
-            sv_enlarge_pivot(&pivots[a->columns[k]], share, sv_plus_product(none, turned, turned));
+            sv_enlarge_pivot(&pivots[a->columns[k]], share, sv_block_product(turned, turned));
         }
         pivots[i] = own;
     }
@@ -56,8 +56,9 @@ static inline void sv_compensate(const SvMatrix *a, int patch, float caution, Sv
 
 // Makes row i of L from the rows above it, and returns its pivot.
 SV_FORMULA SvInverse sv_eliminate(const SvMatrix *a, SvIndex i, const SvIncomplete *factor) {
-    enum { REMEMBERED = 32 }; // the fill through a row's further blocks is dropped too
-    SvDiagonals scaled[REMEMBERED], taken = {0}; // the row of L D
+    enum { REMEMBERED = 32 };       // the fill through a row's further blocks is dropped too
+    SvDiagonals scaled[REMEMBERED]; // the row of L D
+    SvDiagonals taken = {0};
     const SvIndex *start = a->start, *columns = a->columns;
     SvIndex *slots = factor->slots, begin = start[i], end = start[i + 1];
     SvBlock *lower = factor->lower;
@@ -65,15 +66,16 @@ SV_FORMULA SvInverse sv_eliminate(const SvMatrix *a, SvIndex i, const SvIncomple
     slots[i] = SV_NONE;
     for (SvIndex k = begin; k < end; k++) {
         SvIndex j = columns[k];
-        SvDiagonals fill = {0};
+        SvBlockProducts fill = {0};
         // Columns are sorted, so only the end of row j can be in this row too.
         for (SvIndex m = start[j + 1] - 1; m >= start[j] && columns[m] >= columns[begin]; m--)
             if (slots[columns[m]] >= begin)
-                fill = sv_plus_product(fill, scaled[slots[columns[m]] - begin],
-                                       sv_load_block(&lower[m]));
-        SvDiagonals block = sv_plus_block(sv_load_block(&a->blocks[k]), -1, fill);
-        SvDiagonals unit = sv_plus_product((SvDiagonals){0}, block, sv_symmetric_block(pivots[j]));
-        taken = sv_plus_product(taken, unit, block);
+                sv_add_block_product(&fill, scaled[slots[columns[m]] - begin],
+                                     sv_load_block(&lower[m]));
+        SvDiagonals block =
+            sv_plus_block(sv_load_block(&a->blocks[k]), -1, sv_block_products_total(fill));
+        SvDiagonals unit = sv_block_product(block, sv_symmetric_block(pivots[j]));
+        taken = sv_plus_block(taken, 1, sv_block_product(unit, block));
         sv_store_block(&lower[k], unit);
         if (k - begin < REMEMBERED) {
             scaled[k - begin] = block;

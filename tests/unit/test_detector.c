@@ -213,9 +213,9 @@ static void paths_from_one_start_are_caught_on_time(void **state) {
 // The memos of a path say nothing of another start, nor those of arrivals of pairs that pass by.
 static void a_path_is_not_taken_for_another_with_its_end(void **state) {
     (void)state;
-    const double reach = 1.8; // nine tenths of the distance at rest
+    const double reach = 1.95; // nearly the distance at rest
     for (int new_start = 0; new_start < 2; new_start++) {
-        Case c = {9, 1, .thickness = 0.1, .spin = 65, .keeps_start = true};
+        Case c = {9, 1, .thickness = 0.1, .spin = 32, .keeps_start = true};
         World world;
         build_world(&world, &c);
         advance(&world, &c, 0);
