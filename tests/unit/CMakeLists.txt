@@ -49,6 +49,10 @@ unit_test(cuts LIBRARIES sv_sim)
 # contact
 unit_test(sweep LIBRARIES sv_base)
 unit_test(detector LIBRARIES sv_contact sv_scene RANKS 1 2 8 3)
+if(TEST detector_on_1)
+    # The others take the widest instructions, so this one covers a processor without AVX.
+    set_property(TEST detector_on_1 APPEND PROPERTY ENVIRONMENT SELVEDGE_INSTRUCTIONS=portable)
+endif()
 unit_test(shapes LIBRARIES sv_contact sv_scene RANKS 1 3)
 unit_test(impulse LIBRARIES sv_contact sv_scene RANKS 1 2 5)
 
