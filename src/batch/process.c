@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -13,6 +12,7 @@
 
 #include "base/clock.h"
 #include "base/index.h"
+#include "io/files.h"
 
 // Returns 0 or an errno value.
 static int spawn(const char *const *words, int output, int complaints, pid_t *child) {
@@ -76,6 +76,16 @@ SvStatus sv_capture(SvArena *arena, const char *const *words, double patience, c
     close(printed);
     close(said);
     return status;
+}
+
+bool sv_has_program(const char *name) {
+    for (const char *rest = getenv("PATH"); rest && *rest;) {
+        int length = (int)strcspn(rest, ":");
+        if (access(sv_path("%.*s/%s", length, rest, name).text, X_OK) == 0)
+            return true;
+        rest += length + (rest[length] == ':');
+    }
+    return false;
 }
 
 SvStatus sv_own_program(SvArena *arena, const char **path, SvError *error) {

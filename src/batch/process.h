@@ -2,6 +2,8 @@
 #ifndef SV_BATCH_PROCESS_H
 #define SV_BATCH_PROCESS_H
 
+#include <stdbool.h>
+
 #include "base/error.h"
 #include "base/memory.h"
 
@@ -13,6 +15,9 @@ typedef SV_LIST(const char *) SvWords;
 // on standard error, unless it exits with 0.
 SvStatus sv_capture(SvArena *arena, const char *const *words, double patience, char **output,
                     SvError *error);
+
+// Whether the PATH has it.
+bool sv_has_program(const char *name);
 
 // The absolute path of the running program, in the arena.
 SvStatus sv_own_program(SvArena *arena, const char **path, SvError *error);

@@ -34,6 +34,9 @@ bool sv_parse_duration(const char *text, double unit, double *seconds) {
 static SvStatus ask(SvArena *arena, const char *const *words, char **answer, SvError *error) {
     if (sv_capture(arena, words, USERS_PATIENCE, answer, error) == SV_OK)
         return SV_OK;
+    if (!sv_has_program(words[0]))
+        return sv_fail(error, SV_BAD_INPUT, "%s is not on the PATH; work on a node that has Slurm",
+                       words[0]);
     return sv_fail(error, SV_BAD_INPUT, "%s; check the job's options, and that Slurm works here",
                    error->message);
 }

@@ -276,13 +276,15 @@ static SvStatus queue(Request *request, SvRunDirectory *directory, const char *t
     long job;
     SvError ignored;
     SvStatus status = sv_slurm_submit(script, &job, error);
-    if (status == SV_OK)
+    if (status == SV_OK) {
         announce(request, job);
-    else if (earlier)
+        return SV_OK;
+    }
+    if (earlier)
         sv_write_file(script, earlier, &ignored);
     else
         unlink(script);
-    return status;
+    return sv_fail(error, status, "%s; --dry-run prints the job's script", error->message);
 }
 
 static SvStatus submit(Request *request, SvRunDirectory *directory, SvError *error) {

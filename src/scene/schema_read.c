@@ -269,16 +269,16 @@ static int edit_distance(const char *a, const char *b) {
     return d[m][n];
 }
 
-// The section below `section` that has a key of this name, or NULL.
-static const SvSection *home_of(const SvSection *section, const char *name) {
+// Adds the sections below `section` that have a key of this name, each once.
+static void list_homes(const SvSection *section, const char *name, Phrase *homes) {
     for (const SvKey *key = section->keys; key->name; key++) {
-        const SvSection *home = strcmp(key->name, name) == 0 ? section
-                                : key->section               ? home_of(key->section, name)
-                                                             : NULL;
-        if (home)
-            return home;
+        size_t used = strlen(homes->text);
+        if (strcmp(key->name, name) == 0 && !strstr(homes->text, section->name))
+            snprintf(homes->text + used, sizeof homes->text - used, "%s%s", used ? " or " : "",
+                     section->name);
+        else if (key->section)
+            list_homes(key->section, name, homes);
     }
-    return NULL;
 }
 
 static SvStatus refuse_key(const Reader *reader, const SvSection *section, const SvNode *name) {
@@ -286,10 +286,11 @@ static SvStatus refuse_key(const Reader *reader, const SvSection *section, const
     for (const SvKey *key = section->keys; key->name; key++)
         if (edit_distance(name->text, key->name) < edit_distance(name->text, nearest->name))
             nearest = key;
-    const SvSection *home = home_of(section, name->text);
-    Phrase hint = {""};
-    if (home)
-        snprintf(hint.text, sizeof hint.text, ", and '%s' belongs in %s", name->text, home->name);
+    Phrase homes = {""}, hint = {""};
+    list_homes(section, name->text, &homes);
+    if (*homes.text)
+        snprintf(hint.text, sizeof hint.text, ", and '%s' belongs in %.200s", name->text,
+                 homes.text);
     else if (sv_is_digit(*name->text))
         hint = (Phrase){"; if a decimal comma split a number, use a point"};
     else if (strchr(name->text, ':'))

@@ -88,13 +88,3 @@ static SvStatus become_program(int child, const void *context, void *result, SvE
 SvStatus sv_run_program(const SvProgram *program, SvError *error) {
     return sv_in_children(1, become_program, program, 0, NULL, error);
 }
-
-bool sv_has_program(const char *name) {
-    for (const char *rest = getenv("PATH"); rest && *rest;) {
-        int length = (int)strcspn(rest, ":");
-        if (access(sv_path("%.*s/%s", length, rest, name).text, X_OK) == 0)
-            return true;
-        rest += length + (rest[length] == ':');
-    }
-    return false;
-}

@@ -25,7 +25,4 @@ typedef struct SvProgram {
 // Fails with SV_BAD_INPUT if the program exits with that status, and otherwise with SV_FAILED.
 SvStatus sv_run_program(const SvProgram *program, SvError *error);
 
-// Whether the PATH has it.
-bool sv_has_program(const char *name);
-
 #endif

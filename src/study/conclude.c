@@ -1,5 +1,6 @@
 #include "study/conclude.h"
 
+#include "base/shell.h"
 #include "study/plots.h"
 #include "study/predict/forecast.h"
 #include "study/report.h"
@@ -13,10 +14,13 @@ static SvStatus publish(const SvStudy *study, const SvResults *results, SvError 
     if (!results->baseline)
         return sv_write_report(study, results, "No run has finished.", error);
     SV_TRY(sv_write_plot_scripts(study, results, error));
-    if (sv_draw_plots(study, undrawn) != SV_OK)
+    if (sv_draw_plots(study, undrawn) != SV_OK) {
+        SvArena arena = {0};
         sv_set_error(undrawn, SV_FAILED,
-                     "the report has no plots: %s, then run 'selvedge scale --report' on %s",
-                     undrawn->message, study->directory.path.text);
+                     "the report has no plots: %s, then run: selvedge scale --report %s",
+                     undrawn->message, sv_shell_word(&arena, study->directory.path.text));
+        sv_arena_free(&arena);
+    }
     return sv_write_report(study, results, undrawn->status == SV_OK ? NULL : undrawn->message,
                            error);
 }

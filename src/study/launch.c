@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/plural.h"
+#include "base/shell.h"
 #include "batch/slurm.h"
 #include "study/affinity.h"
 #include "study/children.h"
@@ -213,9 +214,9 @@ static SvStatus submit_report(Launch *launch, SvError *error) {
     if (queue(launch, &job, error) == SV_OK)
         return SV_OK;
     return sv_fail(error, SV_FAILED,
-                   "the runs are queued, but their report is not: %s; when they have ended, run "
-                   "'selvedge scale --report' on %s",
-                   error->message, launch->directory);
+                   "the runs are queued, but their report is not: %s; when they have ended, run: "
+                   "selvedge scale --report %s",
+                   error->message, sv_shell_word(&launch->arena, launch->directory));
 }
 
 SvStatus sv_study_check_queue(const char *path, SvError *error) {

@@ -5,6 +5,7 @@
 
 #include "base/plural.h"
 #include "base/record.h"
+#include "batch/process.h"
 #include "io/page.h"
 #include "study/children.h"
 #include "study/tables.h"

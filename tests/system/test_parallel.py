@@ -91,6 +91,8 @@ def test_awkward_meshes_agree(selvedge, shape):
     ("preconditioner", "tolerance", "options"),
     [
         ("multilevel", 1e-5, "-ksp_type pipecg"),
+        ("multilevel", 1e-5, "-ksp_cg_single_reduction"),
+        ("multilevel", 1e-5, "-ksp_norm_type preconditioned"),
         ("multilevel", 1e-10, "-ksp_type pipefcg"),
         ("multilevel", 1e-10, "-ksp_type gmres"),
         ("petsc", 1e-10, "-ksp_type pipecg"),
@@ -124,3 +126,5 @@ def test_crowded_cores_get_one_warning(selvedge, ranks, threads):
     warnings = run.result.stderr.splitlines()
     assert len(warnings) == (ranks * threads > 1)
     assert all("warning" in line and "1 core, which is slow" in line for line in warnings)
+    remedy = "lower --threads" if threads > 1 else "OMPI_MCA_mpi_yield_when_idle=1"
+    assert all(remedy in line for line in warnings)

@@ -181,7 +181,7 @@ def test_submit_keeps_an_earlier_run_and_a_users_script(selvedge):
     selvedge.run(scene, output="out")
     assert_one_message(selvedge.command("submit", scene, "-o", "out", **nowhere), 2, "--resume")
     resume = ["submit", scene, "-o", "out", "--resume"]
-    assert_one_message(selvedge.command(*resume, **nowhere), 2, "cannot start sbatch")
+    assert_one_message(selvedge.command(*resume, **nowhere), 2, "sbatch is not on", "--dry-run")
     (selvedge.folder / "out" / "job.sbatch").write_text("mine")
     assert_one_message(selvedge.command(*resume, **nowhere), 2, "did not write it")
     assert (selvedge.folder / "out" / "job.sbatch").read_text() == "mine"

@@ -113,6 +113,7 @@ static void faults_are_named_with_their_line(void **state) {
         {SHEET "gravty: [0, 0, 0]",
          "s.yaml:2: unknown key 'gravty' in the scene; the nearest known key is 'gravity'"},
         {CLOTH("density: 1"), "'density' belongs in material"},
+        {SHEET "up: z", "'up' belongs in a cloth or an obstacle"},
         {CLOTH("material: {density: -1}"), "s.yaml:3: density must be a number from"},
         {CLOTH("material: {density: 0,2}"), "decimal comma"},
         {CLOTH("material: {stretch: [100, 400], poisson: 0.5}"), "s.yaml:3: poisson is 0.5"},

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/plural.h"
+#include "batch/process.h"
 #include "io/number.h"
 #include "io/page.h"
 #include "io/text.h"
