@@ -18,6 +18,9 @@
 // sees which status comes back.
 #define sv_fail(error, status, ...) (sv_set_error(error, status, __VA_ARGS__), (status))
 
+// The remedy for a step that fails, however short, for no reason in particular.
+#define SV_CHECK_THE_SCENE "; check the scene's units, stiffnesses and speeds"
+
 // The arguments may include the old error->message, to add context to it.
 SV_PRINTF(3) void sv_set_error(SvError *error, SvStatus status, const char *format, ...);
 

@@ -17,4 +17,9 @@ static inline SvGlobal sv_share_start(SvGlobal total, int part, int parts) {
     return total / parts * part + total % parts * part / parts;
 }
 
+// Fibonacci hashing, which stirs the high bits best.
+static inline uint64_t sv_scramble(uint64_t key) {
+    return key * 0x9E3779B97F4A7C15ULL;
+}
+
 #endif

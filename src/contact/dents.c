@@ -109,7 +109,7 @@ static bool add_spacer(SvDents *dents, SvObstacleShape start, SvObstacleShape en
     if (pair->gap < CREASE * dents->clearance ||
         distance_in(end.posed, pair) > 0.7 * distance_in(dents->mesh.positions, pair))
         return false;
-    SvClosest closest = sv_closest_where_stopped(pair, (SvVec3[4]){{0}});
+    SvClosest closest = sv_closest_at(pair, pair->free, (SvVec3[4]){{0}});
     Spacer spacer = {.normal = sv_normalize(closest.separation)};
     for (int k = 0; k < 4; k++) {
         spacer.vertex[k] = (SvIndex)pair->id[k];

@@ -1,6 +1,6 @@
 #include "contact/findings.h"
 
-#include "solver/linear_solver.h"
+#include "base/error.h"
 
 SvFindings sv_joined_findings(const SvFindings *first, const SvFindings *second) {
     const SvFindings *witness = first->blocked > 0 ? first : second;

@@ -23,11 +23,11 @@ typedef struct SvPairs {
     size_t count;
 } SvPairs;
 
-// The pair's closest points where its path is stopped, with its vertices there in `stopped`.
-static inline SvClosest sv_closest_where_stopped(const SvPair *pair, SvVec3 stopped[4]) {
+// The pair's closest points at a fraction of its path, with its vertices there in `x`.
+static inline SvClosest sv_closest_at(const SvPair *pair, double time, SvVec3 x[4]) {
     for (int k = 0; k < 4; k++)
-        stopped[k] = sv_lerp(pair->start[k], pair->end[k], pair->free);
-    return sv_closest(pair->kind, stopped);
+        x[k] = sv_lerp(pair->start[k], pair->end[k], time);
+    return sv_closest(pair->kind, x);
 }
 
 // Orders keys by their ids and then their kind, with strcmp's signs.
@@ -44,7 +44,7 @@ static inline SvGlobal sv_pair_anchor(const SvGlobal id[4], SvPairKind kind) {
     SvGlobal first = id[0], second = id[sv_second_side(kind)];
     if (first < 0 || second < 0)
         return SV_MAX(first, second);
-    return ((uint64_t)(first + second) * 0x9E3779B97F4A7C15ULL) >> 63 ? first : second;
+    return sv_scramble((uint64_t)(first + second)) >> 63 ? first : second;
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "contact/shape_geometry.h"
 
+#include "base/triangle.h"
 #include "contact/closest.h"
 
 enum { BISECTIONS = 40 };
@@ -114,8 +115,7 @@ SvDeepest sv_solid_deepest(const SvSolid *solid, const SvVec3 corners[3]) {
     }
     if (solid->shape == SV_PLANE)
         return best;
-    SvVec3 normal =
-        sv_normalize(sv_cross(sv_sub(corners[1], corners[0]), sv_sub(corners[2], corners[0])));
+    SvVec3 normal = sv_normalize(sv_area_vector(corners[0], corners[1], corners[2]));
     SvVec3 low = sv_solid_support(solid, sv_scale(-1, normal));
     SvVec3 chord = sv_sub(sv_solid_support(solid, normal), low);
     double along =

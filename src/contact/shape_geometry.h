@@ -2,7 +2,12 @@
 #ifndef SV_CONTACT_SHAPE_GEOMETRY_H
 #define SV_CONTACT_SHAPE_GEOMETRY_H
 
-#include "contact/shapes.h"
+#include "scene/motion.h"
+
+typedef struct SvShapeDistance {
+    double distance; // negative inside
+    SvVec3 normal;   // outwards, of unit length; the surface is at point - distance * normal
+} SvShapeDistance;
 
 typedef struct SvSolid {
     SvShape shape;
@@ -17,6 +22,13 @@ typedef struct SvDeepest {
     double weight[3];
     SvShapeDistance depth;
 } SvDeepest;
+
+SvTransform sv_pose_between(SvTransform start, SvTransform end, double fraction);
+
+SvShapeDistance sv_shape_distance(const SvObstacle *shape, SvTransform pose, SvVec3 point);
+
+// How far the shape's own material, at `point` under the pose `start`, moves by the pose `end`.
+SvVec3 sv_shape_displacement(SvTransform start, SvTransform end, SvVec3 point);
 
 SvSolid sv_solid_at(const SvObstacle *shape, const SvTransform *pose);
 

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "contact/ownership.h"
-#include "contact/shape_geometry.h"
 #include "contact/sweep.h"
 #include "mesh/graph.h"
 

@@ -6,13 +6,8 @@
 #ifndef SV_CONTACT_SHAPES_H
 #define SV_CONTACT_SHAPES_H
 
+#include "contact/shape_geometry.h"
 #include "partition/subdomain.h"
-#include "scene/motion.h"
-
-typedef struct SvShapeDistance {
-    double distance; // negative inside
-    SvVec3 normal;   // outwards, of unit length; the surface is at point - distance * normal
-} SvShapeDistance;
 
 // A vertex, or a point of a triangle, that comes near a shape. Its key is the obstacle and the ids.
 typedef struct SvShapeContact {
@@ -44,13 +39,6 @@ typedef struct SvIntrusions {
 } SvIntrusions;
 
 typedef struct SvShapes SvShapes;
-
-SvTransform sv_pose_between(SvTransform start, SvTransform end, double fraction);
-
-SvShapeDistance sv_shape_distance(const SvObstacle *shape, SvTransform pose, SvVec3 point);
-
-// How far the shape's own material, at `point` under the pose `start`, moves by the pose `end`.
-SvVec3 sv_shape_displacement(SvTransform start, SvTransform end, SvVec3 point);
 
 // Passes over the mesh obstacles among `obstacles`. They and the subdomain must outlive the result.
 SvShapes *sv_shapes_create(const SvSubdomain *subdomain, const SvObstacle *obstacles,

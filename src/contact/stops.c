@@ -4,7 +4,7 @@
 
 // The vertex's entry, or the empty one that it would take.
 static SvStop *entry_of(const SvStops *stops, SvGlobal vertex) {
-    size_t at = (size_t)(((uint64_t)vertex * 0x9E3779B97F4A7C15ULL) >> 24);
+    size_t at = (size_t)(sv_scramble((uint64_t)vertex) >> 24);
     for (;; at++) {
         SvStop *stop = &stops->items[at & (stops->count - 1)];
         if (stop->vertex == vertex || stop->vertex == SV_NONE)

@@ -56,7 +56,7 @@ static void offer_thread(const SvLimitedTriangle *triangle, Threads threads, int
     double cosine = cos(M_PI * direction / DIRECTIONS), sine = sin(M_PI * direction / DIRECTIONS);
     SvVec3 thread = sv_add_scaled(sv_scale(cosine, threads.u), sine, threads.v);
     double size = triangle->size, limit = material->strain_limit, stretch = sv_length(thread);
-    double modulus = fmax(material->stretch[0], material->stretch[1]);
+    double modulus = sv_stiffest_stretch(material);
     double first = size * (cosine * triangle->warp[0] + sine * triangle->weft[0]);
     double second = size * (cosine * triangle->warp[1] + sine * triangle->weft[1]);
     SvConstraint constraint = {.key = {{triangle->id[0], triangle->id[1], triangle->id[2], SV_NONE},

@@ -28,10 +28,6 @@ typedef struct Offerer {
     SvFindings findings;
 } Offerer;
 
-static double stretch_of(const SvMaterial *material) {
-    return fmax(material->stretch[0], material->stretch[1]);
-}
-
 // Completes a constraint that has its key, weights, normal, slip and friction.
 static void offer(Offerer *offerer, const Touch *touch, SvConstraint *constraint) {
     const SvTouches *touches = offerer->touches;
@@ -40,8 +36,8 @@ static void offer(Offerer *offerer, const Touch *touch, SvConstraint *constraint
     constraint->slack = touch->end_distance - (allowed + recovery * (touch->gap - allowed));
 
     constraint->give = GIVE * touch->gap;
-    constraint->stiffest =
-        10 * fmax(stretch_of(touch->materials[0]), stretch_of(touch->materials[1]));
+    constraint->stiffest = 10 * fmax(sv_stiffest_stretch(touch->materials[0]),
+                                     sv_stiffest_stretch(touch->materials[1]));
     // Without a floor, a pinch could close by a share of what is left for ever.
     bool blocked = touch->free < 1 || touch->end_distance < fmin(FLOOR * touch->gap, 0.9 * allowed);
     constraint->urgent = blocked || touch->end_distance < TIGHT * allowed;
@@ -79,7 +75,7 @@ static void offer_pair(Offerer *offerer, size_t index) {
     const SvPair *pair = &touches->pairs.items[index];
     const SvScene *scene = touches->obstacles->scene;
     SvVec3 stopped[4];
-    SvClosest closest = sv_closest_where_stopped(pair, stopped);
+    SvClosest closest = sv_closest_at(pair, pair->free, stopped);
     SvVec3 normal = sv_normalize(closest.separation), end = sv_weighted(closest.weight, pair->end);
     Touch touch = {.gap = bevelled_gap(pair->gap, slant_of(pair->kind, stopped, normal)),
                    .free = pair->free,

@@ -24,8 +24,8 @@ static size_t slot_of(const Grid *grid, const double cell[3]) {
     for (int axis = 0; axis < 3; axis++) {
         uint64_t bits = 0;
         memcpy(&bits, &cell[axis], sizeof bits);
-        hash = (hash ^ bits ^ bits >> 32) * 0x9E3779B97F4A7C15ULL;
-        hash = (hash ^ hash >> 32) * 0x9E3779B97F4A7C15ULL;
+        hash = sv_scramble(hash ^ bits ^ bits >> 32);
+        hash = sv_scramble(hash ^ hash >> 32);
     }
     return (size_t)(hash ^ hash >> 32) & grid->mask;
 }

@@ -43,6 +43,10 @@ typedef struct SvMaterial {
     double strain_limit; // 0 for none
 } SvMaterial;
 
+static inline double sv_stiffest_stretch(const SvMaterial *material) {
+    return fmax(material->stretch[0], material->stretch[1]);
+}
+
 typedef struct SvGroupMaterial {
     const char *source;
     const char *group;

@@ -10,6 +10,7 @@
 #include "base/collective.h"
 #include "base/memory.h"
 #include "io/hdf5_shutdown.h"
+#include "partition/petsc_call.h"
 #include "sim/launch.h"
 #include "sim/option_files.h"
 
@@ -89,10 +90,7 @@ static SvStatus start_mpi(SvError *error) {
 static SvStatus refuse_options(PetscErrorCode code, SvError *error) {
     if (!code)
         return SV_OK;
-    const char *kind = NULL;
-    char *detail = NULL;
-    PetscErrorMessage(code, &kind, &detail);
-    const char *cause = detail && *detail ? detail : kind ? kind : "unknown error";
+    const char *cause = sv_petsc_cause(code);
     return sv_fail(error, SV_BAD_INPUT, "PETSc refuses its options: %.*s; correct them",
                    (int)strcspn(cause, "\n"), cause);
 }

@@ -77,7 +77,7 @@ static void measure_threads(SvSewing *sewing, const SvSystem *system) {
         const SvMaterial *material = &scene->cloths[cloth[thread->member[0]]].material;
         double mass = system->mass[sewing->vertices.near[thread->member[0]]];
         double width = sqrt(2 * mass / material->density); // of the cloth that it holds
-        thread->strength = MOST_STRAIN * width * fmax(material->stretch[0], material->stretch[1]);
+        thread->strength = MOST_STRAIN * width * sv_stiffest_stretch(material);
         thread->length = sv_length(span_of(thread, sewing->start));
         double seconds = (thread->length - closed_length(scene)) / scene->sewing_speed;
         sewing->closing_time = fmax(sewing->closing_time, seconds);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "solver/linear_solver.h"
+#include "base/error.h"
 
 SvStatus sv_check_energies(const SvStepReport *report, SvError *error) {
     // Within single precision's range, so that the frames can hold the result too.

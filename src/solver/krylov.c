@@ -8,10 +8,7 @@ enum { MOST_ITERATIONS = 50000 };
 SvStatus sv_check_petsc_options(MPI_Comm comm, PetscErrorCode code, SvError *error) {
     SvStatus status = SV_OK;
     if (code != 0) {
-        const char *kind = NULL;
-        char *detail = NULL;
-        PetscErrorMessage(code, &kind, &detail);
-        const char *cause = detail && *detail ? detail : kind ? kind : "unknown error";
+        const char *cause = sv_petsc_cause(code);
         status = sv_fail(error, SV_BAD_INPUT, "PETSc cannot work with the options after '--': %.*s",
                          (int)strcspn(cause, "\n"), cause);
     }

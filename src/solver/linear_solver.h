@@ -9,9 +9,6 @@
 #include "solver/multilevel/hierarchy.h"
 #include "solver/pattern.h"
 
-// The remedy for a step that fails, however short, for no reason in particular.
-#define SV_CHECK_THE_SCENE "; check the scene's units, stiffnesses and speeds"
-
 // Everything here is collective, except the functions that only return a part of the solver.
 typedef struct SvLinearSolver SvLinearSolver;
 

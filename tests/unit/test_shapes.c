@@ -3,7 +3,7 @@
 
 #include <petscsys.h>
 
-#include "contact/shape_geometry.h"
+#include "contact/shapes.h"
 
 static const SvTransform still = {{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, {0, 0, 0}};
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/collective.h"
+#include "base/triangle.h"
 #include "contact/detection/sieve.h"
 #include "contact/sweep.h"
 
@@ -38,7 +39,7 @@ static bool meet(const SvVec3 x[5], SvVec3 *place) {
     double rounding = 0;
     for (int k = 0; k < 5; k++)
         rounding += 1e-13 * sv_distance(x[k], x[0]) + DBL_EPSILON * sv_length(x[k]);
-    SvVec3 normal = sv_cross(sv_sub(x[3], x[2]), sv_sub(x[4], x[2]));
+    SvVec3 normal = sv_area_vector(x[2], x[3], x[4]);
     double from = sv_dot(sv_sub(x[0], x[2]), normal), to = sv_dot(sv_sub(x[1], x[2]), normal);
     if (from * to < 0) {
         *place = sv_lerp(x[0], x[1], from / (from - to));

@@ -30,7 +30,7 @@ struct SvDetector {
     int threads;
     SvForest forest;
     SvMemos memos;
-    SvHost host;
+    SvGuests guests;
     SvDelivery delivery;
     Worker *workers;
     SV_LIST(int32_t) work; // per leaf: what its search cost in the last query
@@ -52,7 +52,7 @@ SvDetector *sv_detector_create(const SvSubdomain *subdomain, const SvMesh *obsta
                              .self = self,
                              .threads = subdomain->patch_count,
                              .forest = sv_plant_forest(subdomain, obstacles),
-                             .host = sv_host_create(subdomain->comm),
+                             .guests = sv_guests_create(subdomain->comm),
                              .delivery = sv_delivery_create(subdomain),
                              .workers = sv_allocate(subdomain->patch_count, sizeof(Worker))};
     if (self)
@@ -74,7 +74,7 @@ void sv_detector_destroy(SvDetector *detector) {
     free(detector->work.items);
     free(detector->meetings.items);
     sv_delivery_destroy(&detector->delivery);
-    sv_host_destroy(&detector->host);
+    sv_guests_destroy(&detector->guests);
     sv_forest_destroy(&detector->forest);
     free(detector);
 }
@@ -160,7 +160,7 @@ static bool refit_and_search(SvDetector *detector, const SvMeshPath *path, const
     bool sound = sv_tree_move(forest, &forest->own, path->start, path->end, detector->threads) &&
                  sv_tree_move(forest, &forest->obstacles, path->obstacle_start, path->obstacle_end,
                               detector->threads);
-    if (!sv_host_halo(&detector->host, forest, query->margin, sound))
+    if (!sv_guests_halo(&detector->guests, forest, query->margin, sound))
         return false;
     search(detector, query);
     return true;
@@ -181,7 +181,7 @@ static void test_deferred(SvDetector *detector, const Query *query) {
         move_meetings(&detector->workers[thread].movable, meetings);
         fixed += detector->workers[thread].own.count;
     }
-    sv_host_share(&detector->host, &detector->forest, meetings, fixed);
+    sv_guests_share(&detector->guests, &detector->forest, meetings, fixed);
     for (int thread = 0; thread < detector->threads; thread++)
         move_meetings(&detector->workers[thread].own, meetings);
 #pragma omp parallel for schedule(dynamic, MEETINGS_PER_TASK) num_threads(detector->threads)
@@ -227,15 +227,15 @@ SvCrossings sv_count_crossings(SvDetector *detector, const SvVec3 *positions,
         detector->workers[thread].tally = (SvTally){0};
     }
     detector->seconds += sv_clock() - began;
-    return sv_tally_total(detector->host.parcels.comm, tally);
+    return sv_tally_total(detector->guests.parcels.comm, tally);
 }
 
 SvGlobal sv_detector_handed_over(const SvDetector *detector) {
-    return detector->host.handed_over;
+    return detector->guests.handed_over;
 }
 
 double sv_detector_seconds(const SvDetector *detector) {
-    return detector->seconds - detector->host.parcels.waited - detector->host.errands.waited -
+    return detector->seconds - detector->guests.parcels.waited - detector->guests.errands.waited -
            detector->delivery.post.waited;
 }
 SvCrossings sv_visit_crossings(SvDetector *detector, const SvVec3 *positions,

@@ -10,17 +10,17 @@
 typedef SV_LIST(SvIndex) SvIndexList;
 
 // Nodes lie in depth-first order, so a walk needs no stack: the first child follows its parent.
-typedef struct SvNode {
+typedef struct SvTreeNode {
     SvIndex skip; // the node after this one's subtree
     SvIndex leaf; // or SV_NONE
-} SvNode;
+} SvTreeNode;
 
 // Its shape is fixed on the rest mesh; its bounds are refitted for each query.
 typedef struct SvTree {
     SvIndex first_point, point_count;
     SvIndex first_leaf, leaf_count;
     SvIndex node_count;
-    SvNode *nodes;
+    SvTreeNode *nodes;
     SvDop *bounds;    // per node
     SvIndex *node_of; // per leaf, counted from first_leaf
     uint64_t starts;  // how often the start of the path has changed

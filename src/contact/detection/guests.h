@@ -8,25 +8,25 @@
 
 typedef SV_LIST(SvMeeting) SvMeetingList;
 
-typedef struct SvHost {
+typedef struct SvGuests {
     SvPost parcels, errands;
-    struct SvOutline *outlines; // per rank
-    struct SvLoad *loads;       // per rank
+    struct SvRankBoxes *outlines; // per rank
+    struct SvWorkload *loads;     // per rank
     SvIndexList found;
     SvIndexList packed;   // the leaves posted to the present destination
     SvIndexList tickets;  // per leaf: its place among those, or SV_NONE
     SvGlobal handed_over; // meetings, in all
-} SvHost;
+} SvGuests;
 
-SvHost sv_host_create(MPI_Comm comm);
-void sv_host_destroy(SvHost *host);
+SvGuests sv_guests_create(MPI_Comm comm);
+void sv_guests_destroy(SvGuests *guests);
 
 // Of any two ranks, one lends the other those of its leaves that come within `margin` of a few
 // boxes around the other's. Returns false, and lends nothing, unless every rank is `sound`.
-bool sv_host_halo(SvHost *host, SvForest *forest, double margin, bool sound);
+bool sv_guests_halo(SvGuests *guests, SvForest *forest, double margin, bool sound);
 
 // Moves meetings, with their leaves, from ranks that have far more than the mean to those that have
 // fewer. A rank's `fixed` meetings, which are not in the list, count towards its load.
-void sv_host_share(SvHost *host, SvForest *forest, SvMeetingList *meetings, size_t fixed);
+void sv_guests_share(SvGuests *guests, SvForest *forest, SvMeetingList *meetings, size_t fixed);
 
 #endif

@@ -20,12 +20,8 @@ typedef struct Planter {
     const int32_t *cloth; // per vertex, or NULL for obstacles
     SvIndex first_point;
     const SvGraph *around; // the triangles at each vertex
-    SV_LIST(SvNode) nodes;
+    SV_LIST(SvTreeNode) nodes;
 } Planter;
-
-static bool has_corner(SvTriangle triangle, SvIndex vertex) {
-    return triangle.v[0] == vertex || triangle.v[1] == vertex || triangle.v[2] == vertex;
-}
 
 // The first triangle with all these corners represents the feature that they span. A rank holds
 // every triangle around those that it owns, in the input's order, so all ranks agree on it.
@@ -37,8 +33,9 @@ static SvIndex representative(const Planter *planter, const SvIndex *corners, in
             hub = corners[k];
     for (const SvIndex *candidate = planter->around->neighbours + start[hub];; candidate++) {
         SvTriangle triangle = planter->mesh->triangles[*candidate];
-        if (has_corner(triangle, corners[0]) && has_corner(triangle, corners[count / 2]) &&
-            has_corner(triangle, corners[count - 1]))
+        if (sv_corner_of(triangle, corners[0]) != SV_NONE &&
+            sv_corner_of(triangle, corners[count / 2]) != SV_NONE &&
+            sv_corner_of(triangle, corners[count - 1]) != SV_NONE)
             return *candidate;
     }
 }
@@ -160,7 +157,7 @@ static SvIndex split(const Planter *planter, Item *items, SvIndex count) {
 }
 
 static void grow(Planter *planter, Item *items, SvIndex count) {
-    size_t node = SV_PUSH(planter->nodes, (SvNode){.leaf = SV_NONE});
+    size_t node = SV_PUSH(planter->nodes, (SvTreeNode){.leaf = SV_NONE});
     SvLeaf leaf;
     if (count <= SV_LANES && cloth_of(planter, items) == cloth_of(planter, items + count - 1) &&
         make_leaf(planter, items, count, &leaf)) {

@@ -14,9 +14,7 @@
 
 static SvClosest closest_at(const SvPair *pair, double time) {
     SvVec3 x[4];
-    for (int k = 0; k < 4; k++)
-        x[k] = sv_lerp(pair->start[k], pair->end[k], time);
-    return sv_closest(pair->kind, x);
+    return sv_closest_at(pair, time, x);
 }
 
 static SvVec3 point_at(const SvImpulseStep *step, const SvShapeContact *contact, double time) {

@@ -20,7 +20,7 @@ void sv_roster_clear(SvRoster *roster) {
 
 // The entry that holds `id`, or the empty one where it belongs.
 static SvIndex *entry_of(const SvRoster *roster, SvGlobal id) {
-    size_t place = ((uint64_t)id * 0x9E3779B97F4A7C15ULL) >> 32;
+    size_t place = sv_scramble((uint64_t)id) >> 32;
     for (;; place++) {
         SvIndex *entry = roster->table.items + (place & (roster->table.count - 1));
         if (*entry == SV_NONE || roster->borrowed.items[*entry] == id)

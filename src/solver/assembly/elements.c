@@ -51,7 +51,7 @@ SvFabric sv_fabric_of(SvArena *arena, const SvScene *scene, const SvSubdomain *s
 // tube evenly, and along x where the triangle is itself nearly level. The rows of `axes` are those
 // axes as placed.
 static SvVec3 warp_direction(const SvVec3 corners[3], SvMat3 axes) {
-    SvVec3 normal = sv_cross(sv_sub(corners[1], corners[0]), sv_sub(corners[2], corners[0]));
+    SvVec3 normal = sv_area_vector(corners[0], corners[1], corners[2]);
     SvVec3 level = sv_cross(axes.row[1], normal);
     return sv_dot(level, level) > 0.2 * sv_dot(normal, normal) ? level : axes.row[0];
 }

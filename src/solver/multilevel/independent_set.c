@@ -4,7 +4,7 @@
 
 typedef SV_LIST(SvIndex) Stack;
 
-static SvVerdict judge(const SvLevelMesh *mesh, const SvVerdict *verdicts, SvIndex i) {
+static SvCandidacy judge(const SvLevelMesh *mesh, const SvCandidacy *verdicts, SvIndex i) {
     const SvGraph *graph = &mesh->pattern.graph;
     for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++) {
         SvIndex j = graph->neighbours[k];
@@ -19,7 +19,7 @@ static SvVerdict judge(const SvLevelMesh *mesh, const SvVerdict *verdicts, SvInd
 }
 
 // Decides on `first` if it waits for no one, then on all that waited for it. Returns how many.
-static SvIndex settle(const SvLevelMesh *mesh, SvVerdict *verdicts, SvIndex first, Stack *stack) {
+static SvIndex settle(const SvLevelMesh *mesh, SvCandidacy *verdicts, SvIndex first, Stack *stack) {
     const SvGraph *graph = &mesh->pattern.graph;
     SvIndex decided = 0;
     SV_PUSH(*stack, first);
@@ -40,7 +40,7 @@ static SvIndex settle(const SvLevelMesh *mesh, SvVerdict *verdicts, SvIndex firs
     return decided;
 }
 
-void sv_choose_independent(const SvLevelMesh *mesh, SvVerdict *verdicts) {
+void sv_choose_independent(const SvLevelMesh *mesh, SvCandidacy *verdicts) {
     const SvMatrix *matrix = mesh->matrix;
     Stack stack = {0};
     SvIndex undecided = 0;

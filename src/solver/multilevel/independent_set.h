@@ -4,13 +4,13 @@
 
 #include "solver/multilevel/level_mesh.h"
 
-typedef enum SvVerdict { SV_PASSED_OVER, SV_CANDIDATE, SV_CHOSEN } SvVerdict;
+typedef enum SvCandidacy { SV_PASSED_OVER, SV_CANDIDATE, SV_CHOSEN } SvCandidacy;
 
 // Decides on every candidate. `verdicts` has an entry per column, of which the caller fills in the
 // owned ones. Collective.
 //
 // The result is that of one greedy pass in the input's order, whatever the partition. That order
 // takes every other row and column of a grid, and undoes `refine` level by level.
-void sv_choose_independent(const SvLevelMesh *mesh, SvVerdict *verdicts);
+void sv_choose_independent(const SvLevelMesh *mesh, SvCandidacy *verdicts);
 
 #endif

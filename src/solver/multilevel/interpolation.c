@@ -54,7 +54,7 @@ static void consider(Candidates *list, const SvSite *sites, SvIndex fine, SvInde
 }
 
 // Offers vertex `fine` the coarse vertices in row `via`: all of them, or only those along an edge.
-static void consider_row(Candidates *list, const SvLevelMesh *mesh, const SvVerdict *verdicts,
+static void consider_row(Candidates *list, const SvLevelMesh *mesh, const SvCandidacy *verdicts,
                          SvIndex fine, SvIndex via, bool edges_only) {
     const SvGraph *graph = &mesh->pattern.graph;
     for (SvIndex k = graph->start[via]; k < graph->start[via + 1]; k++)
@@ -119,7 +119,7 @@ static SvParents parents_of(const Candidates *list, const Blend *blend) {
 }
 
 // Returns whether the vertex lies far outside what its parents span, as on a border they miss.
-static bool interpolate(const SvLevelMesh *mesh, const SvVerdict *verdicts, SvIndex i,
+static bool interpolate(const SvLevelMesh *mesh, const SvCandidacy *verdicts, SvIndex i,
                         SvParents *parents) {
     const SvGraph *graph = &mesh->pattern.graph;
     *parents = (SvParents){{{i, verdicts[i] == SV_CHOSEN ? 1 : 0}, {i, 0}, {i, 0}}};
@@ -141,14 +141,14 @@ static bool interpolate(const SvLevelMesh *mesh, const SvVerdict *verdicts, SvIn
     return blend.miss > 0.2 * list.square[0];
 }
 
-static SvGlobal count_chosen(const SvMatrix *matrix, const SvVerdict *verdicts) {
+static SvGlobal count_chosen(const SvMatrix *matrix, const SvCandidacy *verdicts) {
     SvIndex count = 0;
     for (SvIndex i = 0; i < matrix->row_count; i++)
         count += verdicts[i] == SV_CHOSEN;
     return sv_global_count(matrix->layout.comm, count);
 }
 
-static bool near_chosen(const SvGraph *graph, const SvVerdict *verdicts, SvIndex i) {
+static bool near_chosen(const SvGraph *graph, const SvCandidacy *verdicts, SvIndex i) {
     for (SvIndex k = graph->start[i]; k < graph->start[i + 1]; k++)
         if (verdicts[graph->neighbours[k]] == SV_CHOSEN)
             return true;
@@ -156,10 +156,10 @@ static bool near_chosen(const SvGraph *graph, const SvVerdict *verdicts, SvIndex
 }
 
 // Makes some of the badly served vertices coarse, unless the level would then hardly shrink.
-static void promote(const SvLevelMesh *mesh, SvVerdict *coarse, bool *badly_served,
+static void promote(const SvLevelMesh *mesh, SvCandidacy *coarse, bool *badly_served,
                     SvParents *parents) {
     const SvMatrix *matrix = mesh->matrix;
-    SvVerdict *promoted = sv_allocate((size_t)matrix->column_count, sizeof *promoted);
+    SvCandidacy *promoted = sv_allocate((size_t)matrix->column_count, sizeof *promoted);
     for (SvIndex i = 0; i < matrix->row_count; i++)
         promoted[i] = badly_served[i] ? SV_CANDIDATE : SV_PASSED_OVER;
     sv_choose_independent(mesh, promoted);
@@ -179,7 +179,7 @@ void sv_choose_parents(const SvLevelMesh *mesh, SvParents *parents) {
     const SvLayout *layout = &matrix->layout;
     const SvGraph *graph = &mesh->pattern.graph;
     SvArena scratch = {0};
-    SvVerdict *coarse = SV_NEW(&scratch, SvVerdict, matrix->column_count);
+    SvCandidacy *coarse = SV_NEW(&scratch, SvCandidacy, matrix->column_count);
     bool *badly_served = SV_NEW(&scratch, bool, matrix->row_count);
     for (SvIndex i = 0; i < matrix->row_count; i++)
         coarse[i] = graph->start[i] < graph->start[i + 1] ? SV_CANDIDATE : SV_PASSED_OVER;
