@@ -189,7 +189,8 @@ def test_missing_tools_lose_nothing(selvedge, tmp_path):
     result = scale(selvedge, sheet_scene(12), "--strong --ranks 1 --predict 2", env=bare)
     warning, failure = result.stderr.splitlines()
     assert result.returncode == 1 and "gnuplot-nox" in warning and "libsimgrid-dev" in failure
-    assert warning.endswith("selvedge scale --report study") and "selvedge scale --report" in failure
+    assert warning.endswith("selvedge scale --report study")
+    assert "selvedge scale --report" in failure
     study = tmp_path / "study"
     measured = points(study, "measured")
     assert "gnuplot-nox" in words_in(study / "report.html")
