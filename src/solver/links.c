@@ -1,5 +1,7 @@
 #include "solver/links.h"
 
+#include <stdlib.h>
+
 // A term for a row of another rank.
 typedef struct Parcel {
     SvGlobal row, column;
@@ -46,29 +48,29 @@ typedef struct Merger {
     const Parcel *arrived;
     SvGraph by_row;
     SvIndex *member; // per term: its column among the links' vertices
-    SvIndex *slot;   // per such vertex: its block in the current row plus one, or 0
+    SvIndex *ends;   // per row: where its blocks end, before they are packed
 } Merger;
 
 // Sums the row's terms into one block per column from slot `begin` on, and returns their end.
-static SvIndex merge_row(const Merger *merger, SvIndex row, SvIndex begin) {
+// `slot` has for each column its block in this row plus one, and zeros before and after.
+static SvIndex merge_row(const Merger *merger, SvIndex row, SvIndex begin, SvIndex *slot) {
     SvLinks *links = &merger->matrix->links;
     const SvIndex *range = merger->by_row.start + row;
     SvIndex end = begin;
-    SV_RESERVE(links->blocks, (size_t)(begin + range[1] - range[0]) + 1);
     for (SvIndex k = range[0]; k < range[1]; k++) {
         SvIndex index = merger->by_row.neighbours[k], member = merger->member[index];
         const SvLinkTerm *term = &merger->terms[index];
-        if (merger->slot[member] == 0) {
+        if (slot[member] == 0) {
             links->border.columns[end] = member;
             links->blocks.items[end] = (SvBlock){0};
-            merger->slot[member] = ++end;
+            slot[member] = ++end;
         }
-        sv_block_accumulate(&links->blocks.items[merger->slot[member] - 1], term->weight,
+        sv_block_accumulate(&links->blocks.items[slot[member] - 1], term->weight,
                             term->source >= 0 ? &merger->sources[term->source]
                                               : &merger->arrived[-1 - term->source].block);
     }
     for (SvIndex k = begin; k < end; k++)
-        merger->slot[links->border.columns[k]] = 0;
+        slot[links->border.columns[k]] = 0;
     return end;
 }
 
@@ -94,30 +96,58 @@ static SvIndex settle_row(SvMatrix *matrix, int patch, SvIndex row, SvIndex begi
     return kept;
 }
 
+// A patch has no more blocks than terms, so it may put its blocks where its terms' indices are.
+static SvIndex first_loose_slot(const Merger *merger, int patch) {
+    return merger->by_row.start[merger->matrix->layout.patch_start[patch]];
+}
+
+static void merge_patch(const Merger *merger, int patch) {
+    SvMatrix *matrix = merger->matrix;
+    SvRange rows = sv_patch_rows(&matrix->layout, patch);
+    SvIndex *slot = sv_allocate((size_t)matrix->links.vertices.count, sizeof *slot);
+    for (SvIndex row = rows.begin, end = first_loose_slot(merger, patch); row < rows.end; row++)
+        merger->ends[row] = end =
+            settle_row(matrix, patch, row, end, merge_row(merger, row, end, slot));
+    free(slot);
+}
+
+// Moves the patch's blocks up to those of the patch before, and lists the rows that have any.
+static void pack_patch(const Merger *merger, int patch) {
+    SvBorder *border = &merger->matrix->links.border;
+    SvRange rows = sv_patch_rows(&merger->matrix->layout, patch);
+    SvIndex from = first_loose_slot(merger, patch), to = border->start[border->row_count];
+    SvIndex end = from;
+    for (SvIndex row = rows.begin; row < rows.end; row++) {
+        if (merger->ends[row] == end)
+            continue;
+        end = merger->ends[row];
+        border->rows[border->row_count++] = row;
+        border->start[border->row_count] = to + (end - from);
+    }
+    border->patch_start[patch + 1] = border->row_count;
+    size_t count = from == to ? 0 : (size_t)(end - from);
+    memmove(border->columns + to, border->columns + from, count * sizeof *border->columns);
+    memmove(border->blocks + to, border->blocks + from, count * sizeof *border->blocks);
+}
+
 static void merge_rows(const Merger *merger, size_t term_count) {
     SvMatrix *matrix = merger->matrix;
     SvLinks *links = &matrix->links;
-    SvBorder *border = &links->border;
-    *border =
-        (SvBorder){.patch_start = SV_NEW(&links->arena, SvIndex, matrix->layout.patch_count + 1),
-                   .rows = SV_NEW(&links->arena, SvIndex, matrix->row_count),
-                   .start = SV_NEW(&links->arena, SvIndex, matrix->row_count + 1),
-                   .columns = SV_NEW(&links->arena, SvIndex, term_count)};
-    for (int patch = 0; patch < matrix->layout.patch_count; patch++) {
-        SvRange rows = sv_patch_rows(&matrix->layout, patch);
-        for (SvIndex row = rows.begin; row < rows.end; row++) {
-            SvIndex begin = border->start[border->row_count];
-            SvIndex end = settle_row(matrix, patch, row, begin, merge_row(merger, row, begin));
-            if (end > begin) {
-                border->rows[border->row_count++] = row;
-                border->start[border->row_count] = end;
-            }
-        }
-        border->patch_start[patch + 1] = border->row_count;
-    }
-    SV_RESIZE(links->blocks, border->start[border->row_count] + 1);
+    int patches = matrix->layout.patch_count;
+    SV_RESIZE(links->blocks, term_count + 1);
+    links->border = (SvBorder){.patch_start = SV_NEW(&links->arena, SvIndex, patches + 1),
+                               .rows = SV_NEW(&links->arena, SvIndex, matrix->row_count),
+                               .start = SV_NEW(&links->arena, SvIndex, matrix->row_count + 1),
+                               .columns = SV_NEW(&links->arena, SvIndex, term_count),
+                               .blocks = links->blocks.items};
+    int threads = links->defers ? 1 : patches; // the patches share one list of additions
+    SV_IN_PARALLEL (thread, threads)
+        for (int patch = thread; patch < patches; patch += threads)
+            merge_patch(merger, patch);
+    for (int patch = 0; patch < patches; patch++)
+        pack_patch(merger, patch);
+    links->blocks.count = (size_t)links->border.start[links->border.row_count] + 1;
     links->blocks.items[links->blocks.count - 1] = (SvBlock){0};
-    border->blocks = links->blocks.items;
 }
 
 static SvIndex *find_member_starts(SvArena *arena, const SvLayout *layout,
@@ -152,7 +182,7 @@ void sv_matrix_link(SvMatrix *matrix, SvLinkTerms *terms, const SvBlock *sources
     links->vertices = sv_selection_create(arena, layout->comm, layout->rank_start, columns,
                                           terms->count, merger.member);
     links->member_start = find_member_starts(arena, layout, &links->vertices);
-    merger.slot = SV_NEW(arena, SvIndex, links->vertices.count);
+    merger.ends = SV_NEW(arena, SvIndex, matrix->row_count);
     merge_rows(&merger, terms->count);
     sv_mail_free(&mail);
     terms->count = 0;
