@@ -6,7 +6,7 @@ enum { OUTLINE_DEPTH = 3, OUTLINE_BOXES = 1 << OUTLINE_DEPTH };
 
 // Sending a meeting's leaves out and its pairs back costs about half as much as testing it, so a
 // rank keeps up to this multiple of the mean load, and this many meetings more.
-#define TOLERATED_SHARE 1.3
+#define TOLERATED_SHARE 1.1
 enum { TOLERATED_MEETINGS = 64 };
 
 typedef struct SvRankBoxes {

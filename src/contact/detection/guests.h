@@ -25,7 +25,7 @@ void sv_guests_destroy(SvGuests *guests);
 // boxes around the other's. Returns false, and lends nothing, unless every rank is `sound`.
 bool sv_guests_halo(SvGuests *guests, SvForest *forest, double margin, bool sound);
 
-// Moves meetings, with their leaves, from ranks that have far more than the mean to those that have
+// Moves meetings, with their leaves, from ranks that have well over the mean to those that have
 // fewer. A rank's `fixed` meetings, which are not in the list, count towards its load.
 void sv_guests_share(SvGuests *guests, SvForest *forest, SvMeetingList *meetings, size_t fixed);
 
