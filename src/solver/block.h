@@ -9,6 +9,9 @@
 // x, y, z and a zero.
 typedef float SvQuad __attribute__((vector_size(16)));
 
+// Only code for AVX may pass one to a function.
+typedef float SvQuadPair __attribute__((vector_size(32)));
+
 // Stored by wrapped diagonals: at[3 k + c] is the entry of column c and row (c + k) mod 3. A block
 // and its transpose are then equally cheap to apply, so a symmetric matrix need store only half.
 // Kernels read one float past a block, so an array of them ends with a spare.
@@ -92,10 +95,11 @@ static inline SvQuad sv_inverse_times(const SvInverse *a, SvQuad x) {
 
 // sum += weight a
 static inline void sv_block_accumulate(SvBlock *sum, float weight, const SvBlock *a) {
-    SvQuad low = sv_load_quad(sum->at) + weight * sv_load_quad(a->at);
-    SvQuad high = sv_load_quad(sum->at + 4) + weight * sv_load_quad(a->at + 4);
-    sv_store_quad(sum->at, low);
-    sv_store_quad(sum->at + 4, high);
+    SvQuadPair total, term;
+    memcpy(&total, sum->at, sizeof total);
+    memcpy(&term, a->at, sizeof term);
+    total += weight * term;
+    memcpy(sum->at, &total, sizeof total);
     sum->at[8] += weight * a->at[8];
 }
 

@@ -3,6 +3,15 @@
 #include "solver/instructions.h"
 #include "solver/rows.h"
 
+#ifdef __AVX__
+#include "solver/paired_rows.h"
+#define ON_ROW(verb, row, ...)                                                                     \
+    ((row).count == SV_USUAL_ROW ? sv_##verb##_paired(row, __VA_ARGS__)                            \
+                                 : sv_##verb##_row(row, __VA_ARGS__))
+#else
+#define ON_ROW(verb, row, ...) sv_##verb##_row(row, __VA_ARGS__)
+#endif
+
 // What a pass over the rows reads and writes. Each uses some.
 typedef struct Pass {
     const SvBlock *own; // per row: its anchor or its diagonal
@@ -13,16 +22,8 @@ typedef struct Pass {
 
 SV_FORMULA void multiply_row(const void *context, SvRow row) {
     const Pass *pass = context;
-    SvQuad own = pass->x[row.i], *y = pass->total;
-    SvProducts sum = {0};
-    sv_add_product(&sum, &pass->own[row.i], own);
-    for (ptrdiff_t k = 0; k < row.count; k++) {
-        ptrdiff_t j = row.columns[k];
-        SvQuad difference = pass->x[j] - own;
-        sv_add_product(&sum, &row.blocks[k], difference);
-        y[j] = sv_less_transposed_product(y[j], &row.blocks[k], difference);
-    }
-    y[row.i] = sv_products_total(sum);
+    SvQuad own = sv_block_times(&pass->own[row.i], pass->x[row.i]);
+    pass->total[row.i] = own + ON_ROW(couple, row, SV_BY_DIFFERENCES, pass->x, pass->total);
 }
 
 static void multiply(const SvMatrix *a, SvRange rows, const SvQuad *x, SvQuad *y) {
@@ -93,10 +94,8 @@ static void invert(const SvBlock *blocks, SvRange rows, SvInverse *inverses) {
 
 SV_FORMULA void sweep_row_down(const void *context, SvRow row) {
     const Pass *pass = context;
-    SvQuad x = sv_inverse_times(&pass->inverses[row.i],
-                                sv_gather_row(row, pass->solution, pass->b[row.i]));
-    sv_scatter_row(row, x, pass->residual);
-    pass->solution[row.i] = x;
+    pass->solution[row.i] =
+        ON_ROW(relax, row, &pass->inverses[row.i], pass->b[row.i], pass->solution, pass->residual);
     pass->residual[row.i] = (SvQuad){0};
 }
 
@@ -108,11 +107,8 @@ static void sweep_down(const SvMatrix *a, const SvInverse *inverses, SvRange row
 
 SV_FORMULA void sweep_row_up(const void *context, SvRow row) {
     const Pass *pass = context;
-    // The right-hand side comes last, because the row before has only just changed it.
-    SvQuad rest = sv_gather_row(row, pass->solution, (SvQuad){0});
-    SvQuad x = sv_inverse_times(&pass->inverses[row.i], rest + pass->residual[row.i]);
-    sv_scatter_row(row, x, pass->residual);
-    pass->solution[row.i] = x;
+    pass->solution[row.i] = ON_ROW(relax, row, &pass->inverses[row.i], pass->residual[row.i],
+                                   pass->solution, pass->residual);
 }
 
 static void sweep_up(const SvMatrix *a, const SvInverse *inverses, SvRange rows, SvQuad *b,
@@ -152,15 +148,8 @@ static void substitute(const SvMatrix *a, const SvIncomplete *factor, SvRange ro
 
 SV_FORMULA void find_row_residual(const void *context, SvRow row) {
     const Pass *pass = context;
-    SvQuad own = pass->x[row.i], *residual = pass->residual;
-    SvProducts sum = {{-pass->b[row.i]}};
-    sv_add_product(&sum, &pass->own[row.i], own);
-    for (ptrdiff_t k = 0; k < row.count; k++) {
-        ptrdiff_t j = row.columns[k];
-        sv_add_product(&sum, &row.blocks[k], pass->x[j]);
-        residual[j] = sv_less_transposed_product(residual[j], &row.blocks[k], own);
-    }
-    residual[row.i] = -sv_products_total(sum);
+    SvQuad rest = pass->b[row.i] - sv_block_times(&pass->own[row.i], pass->x[row.i]);
+    pass->residual[row.i] = rest - ON_ROW(couple, row, SV_BY_VALUES, pass->x, pass->residual);
 }
 
 static void find_residual(const SvMatrix *a, SvRange rows, const SvQuad *b, const SvQuad *x,
