@@ -159,6 +159,15 @@ def test_prediction_has_the_messages_and_iterations_of_a_real_run(
 
 
 @needs_simgrid
+def test_prediction_follows_the_repetitions_of_a_large_cycle(selvedge, tmp_path):
+    result = scale(selvedge, sheet_scene(230, "multilevel"), "--strong --ranks 2 --predict 2")
+    assert result.returncode == 0, result.stderr
+    real, predicted = (points(tmp_path / "study", kind)[2] for kind in ("measured", "predicted"))
+    for column in "bytes_per_step_mean", "messages_per_step_mean":
+        assert predicted[column] == pytest.approx(real[column], rel=0.02)
+
+
+@needs_simgrid
 def test_replay_takes_the_time_of_the_stated_network(selvedge, tmp_path):
     """With the rates kept, only the network differs between the two predictions."""
     scene = selvedge.scene_file(sheet_scene(12, "jacobi"))

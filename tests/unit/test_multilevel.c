@@ -110,14 +110,14 @@ static void test_the_coarse_matrix_is_the_galerkin_product(void **state) {
     release(&levels);
 }
 
-static void assert_symmetric_and_positive(Sample *sample, SvPreconditioner kind,
-                                          bool visits_twice) {
+static void assert_symmetric_and_positive(Sample *sample, SvPreconditioner kind, bool repeats) {
     SvMatrix *matrix = sample->system.matrix;
     SvPattern pattern = pattern_of(sample);
     SvOperator product = sv_operator_create(&sample->arena, matrix, &sv_block_kernels_portable);
     SvShell shell;
     sv_shell_create(&sample->arena, kind, matrix, &pattern, &sample->subdomain, &product, &shell);
-    assert_int_equal(shell.hierarchy && shell.hierarchy->levels[2].kept, visits_twice);
+    assert_int_equal(shell.hierarchy && shell.hierarchy->levels[2].kept, repeats);
+    assert_int_equal(shell.hierarchy && shell.hierarchy->levels[1].inner.x, repeats);
     sv_shell_prepare(&shell);
     SvVec3 *u = noisy(sample, NULL, 1, 1), *v = noisy(sample, NULL, 2, 1);
     SvVec3 *from_u = noisy(sample, NULL, 0, 0), *from_v = noisy(sample, NULL, 0, 0);
@@ -136,7 +136,7 @@ static void test_preconditioners_are_symmetric_and_positive(void **state) {
         assert_symmetric_and_positive(assembled(SIZE, 0.2, SV_PC_JACOBI), kind, false);
 }
 
-static void test_a_cycle_with_second_visits_is_symmetric_and_positive(void **state) {
+static void test_a_cycle_with_repetitions_is_symmetric_and_positive(void **state) {
     (void)state;
     assert_symmetric_and_positive(assembled(LARGE_SIZE, 0, SV_PC_JACOBI), SV_PC_MULTILEVEL, true);
 }
@@ -168,7 +168,7 @@ int main(void) {
         cmocka_unit_test(test_a_grid_coarsens_to_a_grid_that_reproduces_linear_functions),
         cmocka_unit_test(test_the_coarse_matrix_is_the_galerkin_product),
         cmocka_unit_test(test_preconditioners_are_symmetric_and_positive),
-        cmocka_unit_test(test_a_cycle_with_second_visits_is_symmetric_and_positive),
+        cmocka_unit_test(test_a_cycle_with_repetitions_is_symmetric_and_positive),
         cmocka_unit_test(test_every_preconditioner_finds_a_known_solution),
     };
     PetscInitializeNoArguments();

@@ -30,6 +30,19 @@ static void cycle_twice(const SvHierarchy *hierarchy, int depth) {
             x[i] = STEP_LENGTH * (kept[i] + x[i]);
 }
 
+// The inner cycle solves for the residual that the outer sweep leaves.
+static void cycle_within_sweeps(const SvHierarchy *hierarchy, int depth) {
+    const SvLevel *level = &hierarchy->levels[depth];
+    const SvLayout *layout = &level->matrix.layout;
+    SvLevelVectors outer = level->vectors, inner = level->inner;
+    sv_smooth_down(level->smoother, outer.b, outer.x, outer.residual);
+    cycle(hierarchy, depth, inner);
+    SV_IN_TEAM (patch, layout->patch_count)
+        for (SvIndex i = layout->patch_start[patch]; i < layout->patch_start[patch + 1]; i++)
+            outer.x[i] += inner.x[i];
+    sv_smooth_up(level->smoother, outer.b, outer.x);
+}
+
 static void cycle(const SvHierarchy *hierarchy, int depth, SvLevelVectors vectors) {
     const SvLevel *level = &hierarchy->levels[depth], *below = level + 1;
     if (level->direct) {
@@ -43,6 +56,8 @@ static void cycle(const SvHierarchy *hierarchy, int depth, SvLevelVectors vector
         // With the factorisation, a second visit saves fewer iterations than it costs.
         if (below->kept && !below->smoother->factorised)
             cycle_twice(hierarchy, depth + 1);
+        else if (below->inner.x && !below->smoother->factorised)
+            cycle_within_sweeps(hierarchy, depth + 1);
         else
             cycle(hierarchy, depth + 1, below->vectors);
         sv_prolong(&below->transfer, below->vectors.x, vectors.x);

@@ -41,13 +41,26 @@ bool sv_is_visited_twice(int depth, SvGlobal rows, SvGlobal patches) {
     return depth > 0 && depth % 2 == 0 && rows >= SV_MAX(FEWEST_ROWS, FEWEST_PER_PATCH * patches);
 }
 
-static void plan_second_visits(SvHierarchy *hierarchy) {
+// Where the cloth curves, the first coarse level is what holds the cycle back. On a large mesh a
+// second pair of sweeps there saves a tenth of the iterations; on a small one, less than it costs.
+bool sv_is_swept_twice(int depth, SvGlobal rows) {
+    enum { FEWEST_ROWS = 12000 };
+    return depth == 1 && rows >= FEWEST_ROWS;
+}
+
+static void plan_repetitions(SvHierarchy *hierarchy) {
     const SvLayout *finest = &hierarchy->levels->smoother->matrix->layout;
     SvGlobal patches = sv_global_count(finest->comm, finest->patch_count);
+    SvArena *arena = &hierarchy->arena;
     for (int depth = 1; depth < hierarchy->count; depth++) {
         SvLevel *level = &hierarchy->levels[depth];
-        if (sv_is_visited_twice(depth, size_of(&level->matrix), patches))
-            level->kept = SV_NEW(&hierarchy->arena, SvQuad, level->matrix.row_count);
+        const SvMatrix *matrix = &level->matrix;
+        if (sv_is_visited_twice(depth, size_of(matrix), patches))
+            level->kept = SV_NEW(arena, SvQuad, matrix->row_count);
+        if (sv_is_swept_twice(depth, size_of(matrix)))
+            level->inner = (SvLevelVectors){level->vectors.residual,
+                                            SV_NEW(arena, SvQuad, matrix->column_count),
+                                            SV_NEW(arena, SvQuad, matrix->row_count)};
     }
 }
 
@@ -78,7 +91,7 @@ SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
     if (last->direct)
         hierarchy->cholesky = sv_cholesky_create(&hierarchy->arena, mesh.matrix);
     sv_arena_free(&scratch);
-    plan_second_visits(hierarchy);
+    plan_repetitions(hierarchy);
     return hierarchy;
 }
 

@@ -14,9 +14,10 @@ typedef struct SvHierarchy SvHierarchy;
 SvHierarchy *sv_hierarchy_create(SvSmoother *finest, const SvPattern *pattern,
                                  const SvSubdomain *subdomain);
 
-// Whether a Gauss-Seidel cycle goes to that level twice. The counts are over all ranks. Not
-// collective.
+// Whether a Gauss-Seidel cycle goes to that level twice, or sweeps it twice each way. The counts
+// are over all ranks. Not collective.
 bool sv_is_visited_twice(int depth, SvGlobal rows, SvGlobal patches);
+bool sv_is_swept_twice(int depth, SvGlobal rows);
 
 // Accepts NULL.
 void sv_hierarchy_destroy(SvHierarchy *hierarchy);

@@ -13,7 +13,8 @@ typedef struct SvLevel {
     bool direct; // the last level may be factorised, not just smoothed
     // Of the levels below the finest, with the way from the level above.
     SvLevelVectors vectors;
-    SvQuad *kept; // per row, between two visits; NULL on a level that gets one
+    SvQuad *kept;         // per row, between two visits; NULL on a level that gets one
+    SvLevelVectors inner; // between the outer sweeps; NULLs on a level that is swept once
     SvTransfer transfer;
     SvGalerkin galerkin;
     SvCoarseLinks links;

@@ -129,8 +129,12 @@ static void cycle(const Walk *walk, int depth) {
         return;
     }
     SvItems smoothing = walk->phase.smoothing == SV_SWEEPS ? SWEEP : SUBSTITUTION;
-    compute(walk, level, smoothing);
-    subtract_remainder(walk, level);
+    int sweeps =
+        walk->phase.smoothing == SV_SWEEPS && sv_is_swept_twice(depth, level->rows) ? 2 : 1;
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        compute(walk, level, smoothing);
+        subtract_remainder(walk, level);
+    }
     if (!is_last(walk, level)) {
         begin(walk, &level->parents, BACKWARDS, QUAD);
         compute(walk, level, TRANSFER);
@@ -144,8 +148,10 @@ static void cycle(const Walk *walk, int depth) {
         exchange(walk, &level->parents, FORWARDS, QUAD);
         compute(walk, level, TRANSFER);
     }
-    subtract_remainder(walk, level);
-    compute(walk, level, smoothing);
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        subtract_remainder(walk, level);
+        compute(walk, level, smoothing);
+    }
 }
 
 static void precondition(const Walk *walk, const SvLevelLoad *finest) {
