@@ -17,7 +17,7 @@ set title "A hanging sheet"
 set xlabel "vertices"
 set ylabel "milliseconds per step of {step:g} ms"
 set logscale xy
-set format xy "%.0s%c"
+set format x "%.0s%c"
 set autoscale xfix
 set offsets graph 0.03, graph 0.03, 0, 0
 set grid linecolor "#cccccc"
