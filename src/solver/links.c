@@ -62,10 +62,10 @@ static SvIndex merge_row(const Merger *merger, SvIndex row, SvIndex begin, SvInd
         const SvLinkTerm *term = &merger->terms[index];
         if (slot[member] == 0) {
             links->border.columns[end] = member;
-            links->blocks.items[end] = (SvBlock){0};
+            links->border.blocks[end] = (SvBlock){0};
             slot[member] = ++end;
         }
-        sv_block_accumulate(&links->blocks.items[slot[member] - 1], term->weight,
+        sv_block_accumulate(&links->border.blocks[slot[member] - 1], term->weight,
                             term->source >= 0 ? &merger->sources[term->source]
                                               : &merger->arrived[-1 - term->source].block);
     }
@@ -84,13 +84,13 @@ static SvIndex settle_row(SvMatrix *matrix, int patch, SvIndex row, SvIndex begi
         SvPlace place = sv_matrix_find(matrix, patch, row, column);
         if (place == SV_NONE) {
             links->border.columns[kept] = links->border.columns[k];
-            links->blocks.items[kept++] = links->blocks.items[k];
+            links->border.blocks[kept++] = links->border.blocks[k];
         } else if (place % 2 == 1) {
             continue; // the other row adds the same block, transposed
         } else if (links->defers) {
-            SV_PUSH(links->additions, (SvAddition){place / 2, links->blocks.items[k]});
+            SV_PUSH(links->additions, (SvAddition){place / 2, links->border.blocks[k]});
         } else {
-            sv_matrix_add(matrix, place / 2, &links->blocks.items[k]);
+            sv_matrix_add(matrix, place / 2, &links->border.blocks[k]);
         }
     }
     return kept;
@@ -125,7 +125,9 @@ static void pack_patch(const Merger *merger, int patch) {
         border->start[border->row_count] = to + (end - from);
     }
     border->patch_start[patch + 1] = border->row_count;
-    size_t count = from == to ? 0 : (size_t)(end - from);
+    if (from == to)
+        return;
+    size_t count = (size_t)(end - from);
     memmove(border->columns + to, border->columns + from, count * sizeof *border->columns);
     memmove(border->blocks + to, border->blocks + from, count * sizeof *border->blocks);
 }
@@ -134,7 +136,7 @@ static void merge_rows(const Merger *merger, size_t term_count) {
     SvMatrix *matrix = merger->matrix;
     SvLinks *links = &matrix->links;
     int patches = matrix->layout.patch_count;
-    SV_RESIZE(links->blocks, term_count + 1);
+    SV_RESERVE(links->blocks, term_count + 1);
     links->border = (SvBorder){.patch_start = SV_NEW(&links->arena, SvIndex, patches + 1),
                                .rows = SV_NEW(&links->arena, SvIndex, matrix->row_count),
                                .start = SV_NEW(&links->arena, SvIndex, matrix->row_count + 1),
@@ -146,8 +148,8 @@ static void merge_rows(const Merger *merger, size_t term_count) {
             merge_patch(merger, patch);
     for (int patch = 0; patch < patches; patch++)
         pack_patch(merger, patch);
-    links->blocks.count = (size_t)links->border.start[links->border.row_count] + 1;
-    links->blocks.items[links->blocks.count - 1] = (SvBlock){0};
+    SvIndex spare = links->border.start[links->border.row_count];
+    links->border.blocks[spare] = (SvBlock){0};
 }
 
 static SvIndex *find_member_starts(SvArena *arena, const SvLayout *layout,

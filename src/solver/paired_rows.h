@@ -5,6 +5,7 @@
 
 #include <immintrin.h>
 
+#include "solver/diagonals.h"
 #include "solver/rows.h"
 
 enum { SV_ROW_PAIRS = SV_USUAL_ROW / 2 };
@@ -26,11 +27,11 @@ SV_FORMULA SvQuadPair sv_pair_zxy(SvQuadPair a) {
 }
 
 SV_FORMULA SvBlockPair sv_load_block_pair(SvRow row, int pair) {
-    const SvBlock *blocks = row.blocks + 2 * pair;
+    SvDiagonals low = sv_load_block(&row.blocks[2 * pair]);
+    SvDiagonals high = sv_load_block(&row.blocks[2 * pair + 1]);
     SvBlockPair loaded;
     for (int k = 0; k < 3; k++)
-        loaded.of[k] =
-            sv_pair_of(sv_load_quad(blocks[0].at + 3 * k), sv_load_quad(blocks[1].at + 3 * k));
+        loaded.of[k] = sv_pair_of(low.of[k], high.of[k]);
     return loaded;
 }
 
